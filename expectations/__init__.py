@@ -1,0 +1,1 @@
+"""The Great Expectations suites, and the verdicts drawn from their results. Internal."""

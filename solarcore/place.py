@@ -1,0 +1,25 @@
+"""Checks and conventions that depend on where a site is."""
+
+from solarcore.errors import InputError
+
+DEFAULT_ALBEDO = 0.2
+
+
+def check_coordinates(latitude: float, longitude: float) -> None:
+    if not -90 <= latitude <= 90:
+        raise InputError(f"Latitude {latitude:g} is out of range: give -90 to 90, north positive.")
+    if not -180 <= longitude <= 180:
+        raise InputError(f"Longitude {longitude:g} is out of range: give -180 to 180, east positive.")
+
+
+def check_albedo(albedo: float) -> None:
+    if not 0 <= albedo <= 1:
+        raise InputError(f"Albedo {albedo:g} is out of range: give a fraction from 0 to 1.")
+
+
+def equator_azimuth(latitude: float) -> int:
+    return 180 if latitude >= 0 else 0
+
+
+def pole_azimuth(latitude: float) -> int:
+    return 180 - equator_azimuth(latitude)

@@ -1,0 +1,1 @@
+"""The work that touches the world: sources, the store, the report. Internal."""

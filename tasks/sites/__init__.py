@@ -1,0 +1,1 @@
+"""Sites: what they are, and how users name them."""

@@ -1,0 +1,48 @@
+"""A named place, and when two of them are the same."""
+
+import math
+from dataclasses import dataclass
+
+from slugify import slugify
+
+from solarcore.errors import InputError
+from solarcore.place import check_albedo, check_coordinates
+
+SAME_SITE_KM = 30.0
+MAX_SITES_PER_CALL = 10_000
+_EARTH_RADIUS_KM = 6371.0
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    latitude: float
+    longitude: float
+    country: str | None = None  # ISO 3166 code in upper case
+    elevation_m: float | None = None
+    albedo: float | None = None  # None follows the ALBEDO setting
+    model: str | None = None  # None follows the MODEL setting
+
+    def __post_init__(self) -> None:
+        check_coordinates(self.latitude, self.longitude)
+        if self.albedo is not None:
+            check_albedo(self.albedo)
+        if not slug(self.name):
+            raise InputError(f"The name {self.name!r} has no letter or digit: give another with --name.")
+
+    @property
+    def key(self) -> str:
+        """The `site` column: safe in paths and URLs, whatever the name holds."""
+        return slug(self.name) + (f"-{self.country.lower()}" if self.country else "")
+
+
+def slug(text: str) -> str:
+    return slugify(text, max_length=80, entities=False, decimal=False, hexadecimal=False)
+
+
+def distance_km(lat_a: float, lon_a: float, lat_b: float, lon_b: float) -> float:
+    """Great-circle distance, by the haversine formula."""
+    north, east = math.radians(lat_b - lat_a), math.radians(lon_b - lon_a)
+    scale = math.cos(math.radians(lat_a)) * math.cos(math.radians(lat_b))
+    haversine = math.sin(north / 2) ** 2 + scale * math.sin(east / 2) ** 2
+    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))

@@ -1,0 +1,1 @@
+"""Where irradiance comes from: online services and files."""
