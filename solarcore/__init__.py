@@ -1,1 +1,37 @@
-"""The science: pure functions on arrays and frames."""
+"""The best angle for a solar panel, what it gains, and how sure that is.
+
+The names in `__all__` are the public Python interface. They load on first use, so that commands which
+only read the store never pay for importing pvlib.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from solarcore.errors import InputError
+
+if TYPE_CHECKING:
+    from solarcore.analysis import analyze
+    from solarcore.models import MODELS
+    from solarcore.sky import prepare_sky
+    from solarcore.sweeping import sweep
+    from solarcore.transposition import sky_diffuse
+
+__all__ = ["MODELS", "InputError", "analyze", "prepare_sky", "sky_diffuse", "sweep"]
+
+_MODULES = {
+    "MODELS": "models",
+    "analyze": "analysis",
+    "prepare_sky": "sky",
+    "sky_diffuse": "transposition",
+    "sweep": "sweeping",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'solarcore' has no attribute {name!r}")
+    return getattr(import_module(f"solarcore.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

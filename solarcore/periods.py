@@ -1,0 +1,18 @@
+"""The periods that results are given for."""
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+# Seasons go by their months, so that they mean the same in both hemispheres.
+PERIODS: dict[str, tuple[int, ...]] = {
+    **{name: (index,) for index, name in enumerate(MONTHS)},
+    "djf": (11, 0, 1),
+    "mam": (2, 3, 4),
+    "jja": (5, 6, 7),
+    "son": (8, 9, 10),
+    "annual": tuple(range(12)),
+}
+
+
+def month_name(month: int) -> str:
+    """`Jan` for 1, whatever the locale."""
+    return MONTHS[month - 1].title()

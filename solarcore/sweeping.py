@@ -1,0 +1,87 @@
+"""Irradiation on many planes, by many models, at once."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solarcore.arrays import Floats, Ints
+from solarcore.coverage import dark_months
+from solarcore.errors import InputError
+from solarcore.models import select
+from solarcore.models.terms import circumsolar, sky_view
+from solarcore.planes import Planes, direction
+from solarcore.sky import Sky
+from solarcore.transposition import check_tilts, conditions_of
+
+_CHUNK = 8192  # intervals held at once, which bounds the memory whatever the length of the series
+
+
+def sweep(sky: Sky, tilts: ArrayLike, azimuths: ArrayLike, models: Iterable[str] | None = None) -> Floats:
+    """Long-term monthly irradiation in kWh/m², as an array [model, 12 months, tilt, azimuth].
+
+    Each calendar month is the mean of its used months, each scaled by 1/coverage; with none it is NaN.
+    `models` are ids from `MODELS`, by default all of them in that order. Angles are in degrees.
+    """
+    month = sky.months["month"].to_numpy() - 1
+    totals = weighted_totals(sky, month, long_term_weights(sky), 12, tilts, azimuths, models)
+    known = np.isin(np.arange(12), month[sky.months["used"]]) | dark_months(sky.latitude)
+    totals[:, ~known] = np.nan
+    return totals
+
+
+def long_term_weights(sky: Sky) -> Floats:
+    """What each of the sky's months counts for in the mean of its calendar month."""
+    month = sky.months["month"].to_numpy() - 1
+    counted = (sky.months["used"] & (sky.months["hours"] > 0)).to_numpy()
+    return counted / np.maximum(np.bincount(month, counted, 12), 1)[month]
+
+
+def weighted_totals(
+    sky: Sky,
+    group: Ints,
+    weight: Floats,
+    group_count: int,
+    tilts: ArrayLike,
+    azimuths: ArrayLike,
+    models: Iterable[str] | None = None,
+) -> Floats:
+    """kWh/m² as [model, group, tilt, azimuth], given a group and a weight for each of the sky's months."""
+    chosen = select(models)
+    tilts, azimuths = (np.atleast_1d(np.asarray(angles, dtype=float)) for angles in (tilts, azimuths))
+    if not all(angles.ndim == 1 and angles.size and np.isfinite(angles).all() for angles in (tilts, azimuths)):
+        raise InputError("Tilts and azimuths must each be a list of one or more angles in degrees.")
+    check_tilts(tilts)
+    order = np.argsort(tilts)
+    planes = Planes(np.radians(tilts[order]), np.radians(azimuths))
+
+    rows, month, share = _lit_rows(sky, weight)
+    whole = conditions_of(sky.intervals)
+    solar_azimuth = sky.intervals["solar_azimuth"].to_numpy()
+    beam_factors = np.array([model.beam_factor for model in chosen])[:, None, None]
+    ground_view = 1 - sky_view(planes.tilts)[:, None]
+
+    totals = np.zeros((len(chosen), group_count, *planes.shape))
+    for index in range(group_count):
+        members = np.flatnonzero(group[month] == index)
+        for first in range(0, members.size, _CHUNK):
+            chunk = members[first : first + _CHUNK]
+            here = whole.take(rows[chunk])
+            sun = direction(here.zenith, np.radians(solar_azimuth[rows[chunk]]))
+            parts = [[circumsolar(here.dni)], *(model.terms(here) for model in chosen)]
+            sums = planes.total(sun, share[chunk], parts)
+            ground = (share[chunk] * here.albedo * here.ghi).sum() * ground_view
+            totals[:, index] += sums[1:] + (beam_factors * sums[0] + ground)
+    return totals if (np.diff(order) == 1).all() else totals[:, :, np.argsort(order)]
+
+
+def _lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:
+    """The intervals that count: their positions, their rows in `sky.months`, and their kWh/m² per W/m²."""
+    rows = np.flatnonzero(sky.intervals["ghi"].to_numpy() > 0)
+    since_1970 = sky.intervals["day"].to_numpy()[rows].astype("datetime64[D]").astype("datetime64[M]")
+    first_year, first_month = sky.months["year"].iloc[0], sky.months["month"].iloc[0]
+    month = since_1970.astype(np.int64) - ((first_year - 1970) * 12 + first_month - 1)
+    counts = np.isin(month, np.flatnonzero(weight))
+    rows, month = rows[counts], month[counts]
+    share = weight[month] / sky.months["coverage"].to_numpy()[month]
+    return rows, month, share * sky.intervals["minutes"].to_numpy()[rows] / 60_000
