@@ -1,0 +1,71 @@
+"""SoDa's CAMS Radiation CSV, at any step."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from tasks.sources.files.document import Document, text_document
+from tasks.sources.files.readings import to_readings
+from tasks.sources.files.refusal import Refusal, refusing
+from tasks.sources.files.rows import irradiance_table, read_rows
+from tasks.sources.files.soda import soda_header
+from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.table import Table, delimiter_of, find_table, split
+from tasks.sources.files.units import squash
+from tasks.sources.reading import Reading
+
+_PERIOD = r'"?\d{4}-\d\d-\d\dT[\d:.]+/\d{4}-\d\d-\d\dT'
+_CLEAR_SKY = [f"Clear sky {name}" for name in ("GHI", "BHI", "DHI", "BNI")]
+_COLUMNS = ["Observation period", "TOA", *_CLEAR_SKY, "GHI", "BHI", "DHI", "BNI", "Reliability"]
+
+
+def parse_csv(body: bytes) -> Reading:
+    """A reply of the service, which must hold every period that its header promises."""
+    with refusing("The CAMS reply"):
+        document = text_document(body)
+        if not (table := _table(document)):
+            raise Refusal("it is cut off, or not the CSV that the service sends: try again later")
+        rows, stated = _rows(table, FileOptions())
+        if table.notes or _stops_early(document, rows):
+            raise Refusal("it is cut off before the end of its period: try again later", rows.index[-1])
+        return to_readings(rows, stated, FileOptions())[0]
+
+
+def read(document: Document, options: FileOptions) -> list[Reading] | None:
+    if not (table := _table(document)):
+        if document.find(r"^\W*Title: CAMS"):
+            raise Refusal("it is cut off inside its header: download it again", len(document.head))
+        return None
+    rows, stated = _rows(table, options)
+    if _stops_early(document, rows):
+        stated = stated.noting(
+            f"the rows stop at {rows['end'].max():%Y-%m-%d %H:%M}, before the header's end"
+        )
+    return to_readings(rows, stated, options)
+
+
+def _table(document: Document) -> Table | None:
+    if find_table(document, lambda names: len(names) > 1 and squash(names[0]) == "observationperiod"):
+        return irradiance_table(document)
+    # The column row begins with #, so it often goes with the rest of the header.
+    for number, line in enumerate(document.head):
+        if re.match(_PERIOD, line) and len(split(line)) == len(_COLUMNS):
+            named = any(above.strip() and not above.startswith("#") for above in document.head[:number])
+            return None if named else Table(document, _COLUMNS, delimiter_of(line), number)
+    return None
+
+
+def _rows(table: Table, options: FileOptions) -> tuple[pd.DataFrame, Stated]:
+    document = table.document
+    stated = soda_header(document, "CAMS", "cams")
+    if unit := document.find(r'\buom:\s*"+([^"]+)'):
+        stated = replace(stated, units={"ghi": unit})
+    if version := document.find(r"Title: CAMS.*? (v\d[\d.]*)"):
+        stated = replace(stated, extra={"version": version})
+    return read_rows(table, replace(stated, label="start"), options)
+
+
+def _stops_early(document: Document, rows: pd.DataFrame) -> bool:
+    end = document.find(r"Date end \(ISO 8601\)\W+(\d{4}-\d\d-\d\dT\d\d:\d\d)")
+    return bool(end and "end" in rows and f"{rows['end'].max():%Y-%m-%dT%H:%M}" < end)

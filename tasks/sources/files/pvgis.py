@@ -1,0 +1,49 @@
+"""PVGIS's typical year in CSV or JSON: instants in UTC, a stated offset after their stamps."""
+
+import pandas as pd
+
+from tasks.sources.files.document import Document
+from tasks.sources.files.rows import irradiance_table, read_table
+from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.reading import Reading
+
+
+def read(document: Document, options: FileOptions) -> list[Reading] | None:
+    if (reply := document.json) is not None:
+        if not isinstance(reply.get("outputs"), dict) or "tmy_hourly" not in reply["outputs"]:
+            return None
+        location = reply.get("inputs", {}).get("location", {})
+        keys = ("latitude", "longitude", "elevation", "irradiance_time_offset")
+        stated = _stated(
+            "JSON", *(None if location.get(key) is None else float(location[key]) for key in keys)
+        )
+        document = Document(pd.DataFrame(reply["outputs"]["tmy_hourly"]).to_csv(index=False).encode())
+    elif document.find(r"^\W*time ?\(UTC\).*\bG\(h\)"):
+        keys = (
+            r"Latitude \(decimal degrees\)",
+            r"Longitude \(decimal degrees\)",
+            r"Elevation \(m\)",
+            r"Time Offset \(h\)",
+        )
+        stated = _stated("CSV", *map(document.number, keys))
+    else:
+        return None
+    return read_table(irradiance_table(document), stated, options)
+
+
+def _stated(container: str, *header: float | None) -> Stated:
+    latitude, longitude, elevation, lag = header
+    given = " (assumed, as the file gives no offset)" if lag is None else ""
+    return Stated(
+        f"PVGIS typical year {container}",
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=elevation,
+        zone="UTC",
+        label="middle",
+        minutes=60,
+        lag_hours=lag or 0.0,
+        units={"ghi": "W/m²"},
+        typical=True,
+        notes=(f"values are instants, {(lag or 0) * 60:+.0f} min from their stamps{given}",),
+    )

@@ -1,0 +1,147 @@
+"""A table's text as rows of times and values. Every format that is a table comes through here."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from tasks.sources.files.columns import (
+    CALENDAR,
+    IRRADIANCE,
+    PLACE,
+    Column,
+    find_columns,
+    only_column,
+    plane_columns,
+    roles_in,
+)
+from tasks.sources.files.dates import month_of
+from tasks.sources.files.document import Document
+from tasks.sources.files.numbers import parse_coordinates, parse_numbers
+from tasks.sources.files.readings import to_readings
+from tasks.sources.files.refusal import Refusal, listed
+from tasks.sources.files.stamps import holds_date, read_stamps
+from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.table import Table, find_table
+from tasks.sources.reading import Reading
+
+_SUMMARY = r"(?i)(?:ann|annual|year|yearly|total|sum|mean|average|avg)\b"
+_METRES_PER_FOOT = 0.3048
+
+
+class NoTable(Refusal):
+    """Nothing here looks like irradiance in time, though another sheet may."""
+
+
+def read_table(table: Table, stated: Stated, options: FileOptions) -> list[Reading]:
+    return to_readings(*read_rows(table, stated, options), options)
+
+
+def irradiance_table(document: Document) -> Table:
+    """The table that has a time and irradiance, or a refusal that says which of them is missing."""
+    if table := find_table(document, is_irradiance_header):
+        return table
+    if table := find_table(document, lambda names: _has_time(names) and sum(map(bool, names)) > 1):
+        raise no_ghi(table.names, table.header_lines)
+    if table := find_table(document, _has_irradiance):
+        cause = f"there is no time, date or month column among {listed(table.names)}"
+        raise NoTable(f"{cause}: name one so", table.header_lines)
+    raise NoTable(
+        "it is no known format, and has no header with a time and a GHI column: add one, such as time,ghi"
+    )
+
+
+def no_ghi(names: list[str], line: int = 0) -> NoTable:
+    remedy = "give a file with a column named GHI (ALLSKY_SFC_SW_DWN at NASA POWER)"
+    return NoTable(f"it has no all-sky global horizontal irradiance, only {listed(names)}: {remedy}", line)
+
+
+def is_irradiance_header(names: list[str]) -> bool:
+    return _has_irradiance(names) and _has_time(names)
+
+
+def _has_time(names: list[str]) -> bool:
+    return bool(roles_in(names) & {"time", "month", "day", "doy"})
+
+
+def _has_irradiance(names: list[str]) -> bool:
+    roles = roles_in(names)
+    return "ghi" in roles or {"dhi", "dni"} <= roles
+
+
+def read_rows(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.DataFrame, Stated]:
+    planes, unplaced = plane_columns(table.names, options.planes)
+    taken = {plane.position for plane in planes}
+    columns = [column for column in find_columns(table.names) if column.position not in taken] + planes
+    roles = dict.fromkeys([*IRRADIANCE, "albedo", *(plane.role for plane in planes)])
+    measured = [column for role in roles if (column := only_column(columns, role))]
+    places = [column for role in PLACE if (column := only_column(columns, role))]
+    calendar = [column for column in columns if column.role in CALENDAR]
+
+    cells = table.cells([column.position for column in calendar + measured + places])
+    others = _not_data(cells, calendar, measured)
+    cells = cells.drop(others) if len(others) else cells
+    if cells.empty:
+        raise Refusal("it has a header but no rows: give a file with data")
+    stated = stated.dropping(len(others), "not data").noting(*table.document.notes, *table.notes)
+    if unplaced:
+        stated = stated.noting(f"{listed(unplaced)} left out: give --plane COLUMN=TILT,AZIMUTH to score it")
+
+    rows, stated = read_stamps(cells, calendar, stated, options.date_order)
+    for column in measured:
+        rows[column.role] = parse_numbers(cells.pop(column.position), column.name, table.delimiter)
+        if column.role == "albedo" and "%" in column.name:
+            rows["albedo"] = rows["albedo"].where(rows["albedo"] < 0, rows["albedo"] / 100)
+    if places:
+        rows = rows.join(_carried_down(read_places(cells, places, table.delimiter)))
+    return rows, replace(
+        stated, units=stated.units | {each.role: each.unit for each in measured if each.unit}
+    )
+
+
+def read_places(cells: pd.DataFrame, columns: list[Column], delimiter: str) -> pd.DataFrame:
+    """Names, countries, coordinates and heights, with NaN for a blank."""
+    places = pd.DataFrame(index=cells.index)
+    for column in columns:
+        text = cells[column.position]
+        if column.role in ("latitude", "longitude"):
+            places[column.role] = parse_coordinates(text, column.role, column.name)
+        elif column.role == "elevation_m":
+            scale = _METRES_PER_FOOT if re.search(r"(?i)ft|feet", column.name) else 1
+            places[column.role] = (
+                parse_numbers(text.str.removesuffix("m").str.strip(), column.name, delimiter) * scale
+            )
+        else:
+            places[column.role] = text.str.replace("[\\s\u00a0]+", " ", regex=True).mask(text == "")
+    return places
+
+
+def _carried_down(places: pd.DataFrame) -> pd.DataFrame:
+    """A site is often written only on the first of its rows."""
+    if "name" not in places:
+        return places.ffill()
+    names = places["name"].ffill()
+    runs = (names.fillna("") != names.fillna("").shift()).cumsum()
+    return places.groupby(runs).ffill().assign(name=names)
+
+
+def _not_data(cells: pd.DataFrame, calendar: list[Column], measured: list[Column]) -> pd.Index:
+    """Remarks, repeated headers and totals. Any other row without a time is refused later, with its line."""
+    times = cells[[column.position for column in calendar if column.role != "year"]]
+    wordy = pd.Series(True, index=cells.index)
+    for position in times:
+        wordy &= ~times[position].str.match("[0-9]")
+    candidates = times[wordy]
+    timeless = pd.Series(True, index=candidates.index)
+    for position in times:
+        known = [text for text in candidates[position].unique() if month_of(text) or holds_date(text)]
+        timeless &= ~candidates[position].isin(known)
+    suspects = cells.loc[timeless.index[timeless]]
+    if suspects.empty:
+        return suspects.index
+    texts = [suspects[column.position] for column in measured]
+    valueless = ~pd.concat([text.str.match(r"[-+]?[0-9]") for text in texts], axis=1).any(axis=1)
+    summary = suspects.apply(lambda text: text.str.match(_SUMMARY)).any(axis=1)
+    unlabelled = (suspects[list(times)] == "").all(axis=1)
+    below = suspects.index > cells.index.difference(suspects.index).max()
+    return suspects.index[valueless | summary | (unlabelled & below)]
