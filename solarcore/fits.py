@@ -47,7 +47,7 @@ def _polynomial(formula: str, size: int) -> _Form:
 
 def _around_zero(limit: float, count: int) -> Floats:
     """From −limit to limit, closest together near zero."""
-    return np.sinh(np.linspace(-1, 1, count) * np.arcsinh(limit))
+    return np.asarray(np.sinh(np.linspace(-1, 1, count) * np.arcsinh(limit)))
 
 
 _FORMS = {
@@ -182,4 +182,4 @@ def _statistics(fitted: Floats, observed: Floats) -> tuple[float, ...]:
     covariance = centred @ centred.T / len(error)
     spread = np.sqrt(covariance.diagonal())
     r = min(covariance[0, 1] / spread.prod(), 1.0) if spread.min() > _CONSTANT_DEG else np.nan
-    return np.sqrt(error @ error / len(error)), error.mean(), r, *spread
+    return float(np.sqrt(error @ error / len(error))), error.mean(), r, *spread

@@ -44,7 +44,7 @@ MONTHLY_MODELS: dict[str, MonthlyModel] = {
             id="liu_jordan_monthly",
             title="Liu and Jordan, monthly means",
             year=1963,
-            reference="Liu and Jordan (1963), as given by Teyabeen and Mohamed (2024), doi:10.3390/en17235891",
+            reference="Liu and Jordan (1963), from Teyabeen and Mohamed (2024), doi:10.3390/en17235891",
             description=(
                 "H_T/H = D + fd (1 + cos β)/2 + ρ (1 − cos β)/2, with fd = Hd/H and "
                 "D = (1 − fd) ∫ max(cos θ, 0) dω / ∫ cos z dω from sunrise to sunset of the mean day. "
@@ -56,7 +56,7 @@ MONTHLY_MODELS: dict[str, MonthlyModel] = {
             id="klein_theilacker",
             title="Klein and Theilacker",
             year=1981,
-            reference="Klein and Theilacker (1981), as given by Abed (2023), doi:10.55007/dufed.1111097",
+            reference="Klein and Theilacker (1981), from Abed (2023), doi:10.55007/dufed.1111097",
             description=(
                 "H_T/H = D + fd (1 + cos β)/2 + ρ (1 − cos β)/2, with fd = Hd/H and "
                 "D = max(0, ∫ (a − fd + b cos ω) max(cos θ, 0) dω / ∫ cos z dω) from sunrise to sunset of "
