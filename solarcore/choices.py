@@ -1,0 +1,57 @@
+"""The choices that a result depends on, besides the data."""
+
+from dataclasses import dataclass
+
+from solarcore.errors import InputError
+from solarcore.models import MODELS
+from solarcore.monthly import MONTHLY_MODELS
+from solarcore.place import DEFAULT_ALBEDO, check_albedo
+from solarcore.sky import DECOMPOSITIONS
+
+DEFAULT_MODEL = "perez_1990"
+DEFAULT_MONTHLY_MODEL = "klein_theilacker"
+MONTHLY_DECOMPOSITIONS = ("erbs", "page")
+
+
+@dataclass(frozen=True)
+class Choices:
+    model: str
+    albedo: float
+    diffuse: str
+
+
+def choose(
+    monthly: bool, model: str | None = None, albedo: float | None = None, diffuse: str | None = None
+) -> Choices:
+    """Checked choices for hourly data or monthly means. Monthly means cannot follow an hourly model."""
+    model = model or DEFAULT_MODEL
+    albedo = DEFAULT_ALBEDO if albedo is None else albedo
+    diffuse = diffuse or "erbs"
+    check_model(model)
+    check_albedo(albedo)
+    kind, methods = ("monthly", MONTHLY_DECOMPOSITIONS) if monthly else ("hourly", DECOMPOSITIONS)
+    if diffuse not in methods:
+        raise InputError(f"{diffuse!r} is no diffuse method for {kind} data: use {' or '.join(methods)}.")
+    if monthly and model not in MONTHLY_MODELS:
+        model = DEFAULT_MONTHLY_MODEL
+    return Choices(model, albedo, diffuse)
+
+
+def check_exists(model: str) -> None:
+    if model not in MODELS and model not in MONTHLY_MODELS:
+        raise InputError(f"There is no model {model!r}: `solarcore models` lists them.")
+
+
+def check_model(model: str) -> None:
+    """Refuse a model that no recommendation may rest on."""
+    check_exists(model)
+    if model in MODELS and MODELS[model].status == "experimental":
+        raise InputError(f"The model {model} is experimental and gives no recommendation: choose another.")
+
+
+def registry() -> list[dict[str, str | int]]:
+    """The hourly and the monthly models, as the rows of the `models` table."""
+    return [
+        {"model": name} | {field: getattr(model, field) for field in ("title", "year", "status", "reference")}
+        for name, model in (*MODELS.items(), *MONTHLY_MODELS.items())
+    ]
