@@ -1,0 +1,118 @@
+"""Running a suite on a frame, safely from any thread."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import great_expectations as gx
+import numpy as np
+import pandas as pd
+from great_expectations.core import ExpectationSuiteValidationResult, RunIdentifier
+from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.data_context.types.resource_identifiers import (
+    ExpectationSuiteIdentifier,
+    ValidationResultIdentifier,
+)
+
+from expectations.suites import Effect, Suite
+from solarcore.arrays import Bools
+
+# A batch definition shared by threads gives wrong results without any error, and GX's project is global.
+_ONE_AT_A_TIME = threading.Lock()
+_CHUNK = 500_000  # GX lists each failing row as a Python object
+
+
+@dataclass(frozen=True)
+class Failure:
+    check: str
+    effect: Effect
+    fault: str
+    rows: Bools  # all of them, where the expectation is about the whole table
+
+
+@dataclass
+class Validator:
+    """Validates frames, and keeps GX's own results for Data Docs."""
+
+    results: list[ExpectationSuiteValidationResult] = field(default_factory=list)
+
+    def failures(self, suite: Suite, frame: pd.DataFrame, *, whole: bool = False) -> list[Failure]:
+        """`whole` is for expectations that compare rows with each other, and needs no row numbers."""
+        frame = frame.reset_index(drop=True)
+        chunks = [frame] if whole else [frame.iloc[at : at + _CHUNK] for at in range(0, len(frame), _CHUNK)]
+        found = []
+        for chunk in chunks:
+            validation = _validate(suite, chunk, "BASIC" if whole else "COMPLETE")
+            for result in validation.results:
+                failing = result.result.pop("unexpected_index_list", None)
+                if result.success:
+                    continue
+                if failing is None and not whole:
+                    raise RuntimeError(f"Great Expectations could not run a check: {result.exception_info}")
+                rows = np.full(len(frame), whole)
+                rows[failing or []] = True
+                meta: dict[str, Any] = result.expectation_config.meta  # type: ignore[union-attr,assignment]
+                found.append(Failure(meta["check"], Effect(meta["effect"]), meta["fault"], rows))
+            self.results.append(validation)
+        return found
+
+
+def _new_context() -> Any:
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    return context
+
+
+@cache
+def _batch_definition() -> tuple[Any, Any]:
+    context = _new_context()
+    asset = context.data_sources.add_pandas("solarcore").add_dataframe_asset("irradiance")
+    return context, asset.add_batch_definition_whole_dataframe("batch")
+
+
+@cache
+def _built(suite: Suite) -> gx.ExpectationSuite:
+    return gx.ExpectationSuite(name=suite.__name__, expectations=suite())
+
+
+def _validate(suite: Suite, frame: pd.DataFrame, detail: str) -> ExpectationSuiteValidationResult:
+    result_format = {"result_format": detail, "return_unexpected_index_query": False}
+    with _ONE_AT_A_TIME:
+        context, definition = _batch_definition()
+        gx.data_context.data_context.context_factory.project_manager.set_project(context)
+        batch = definition.get_batch(batch_parameters={"dataframe": frame})
+        result: ExpectationSuiteValidationResult = batch.validate(_built(suite), result_format=result_format)
+    return result
+
+
+def write_data_docs(
+    results: Iterable[tuple[str, ExpectationSuiteValidationResult]], run_name: str, folder: Path
+) -> Path:
+    """Great Expectations' own pages for the results, each under the name of the data it judged."""
+    with _ONE_AT_A_TIME:
+        context = _new_context()
+        for site in context.get_site_names():
+            context.delete_data_docs_site(site)
+        backend = {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(folder.absolute())}
+        context.add_data_docs_site(
+            "run",
+            {
+                "class_name": "SiteBuilder",
+                "show_how_to_buttons": False,
+                "store_backend": backend,
+                "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
+            },
+        )
+        run = RunIdentifier(run_name=run_name)
+        for number, (name, result) in enumerate(results):
+            result.meta = {**(result.meta or {}), "run_id": run}
+            result.meta["active_batch_definition"] = {"data_asset_name": name}
+            key = ValidationResultIdentifier(
+                ExpectationSuiteIdentifier(result.suite_name), run, f"batch-{number}"
+            )
+            context.validation_results_store.set(key, result)
+        context.build_data_docs()
+    return folder / "index.html"
