@@ -1,0 +1,84 @@
+"""The home folder. Nothing in it names an absolute path, so it can be moved or copied."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from solarcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def find(cls, given: Path | None = None, default: Path | None = None) -> "Home":
+        chosen = given or os.environ.get("SOLARCORE_HOME") or default
+        if not chosen:
+            import platformdirs
+
+            chosen = platformdirs.user_data_path("solarcore", appauthor=False)
+        path = Path(chosen).expanduser().resolve()
+        if path.exists() and not path.is_dir():
+            raise InputError(f"The home {path} is a file: give a folder with --home.")
+        return cls(path)
+
+    @property
+    def store(self) -> Path:
+        return self.path / "results.duckdb"
+
+    @property
+    def snapshots(self) -> Path:
+        return self.path / "snapshots"
+
+    @property
+    def raw(self) -> Path:
+        return self.path / "raw"
+
+    @property
+    def journal(self) -> Path:
+        return self.path / "journal"
+
+    @property
+    def prefect(self) -> Path:
+        return self.path / "prefect"
+
+    @property
+    def data_docs(self) -> Path:
+        return self.path / "data-docs"
+
+    @property
+    def settings(self) -> Path:
+        return self.path / "solarcore.toml"
+
+    def check_output(self, output: Path) -> None:
+        """Refuse an output file that cannot be written, or that would replace the store or its replies."""
+        target = output.resolve()
+        kept = (self.store, self.snapshots, self.raw, self.journal, self.prefect, self.settings)
+        if any(target.is_relative_to(path.resolve()) for path in kept) or target.suffix == ".duckdb":
+            raise InputError(f"{output} would overwrite a store: give another --output.")
+        if (target.exists() and not target.is_file()) or not target.parent.is_dir():
+            raise InputError(f"{output} is not a file in an existing folder: give another --output.")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` only once it is complete."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        yield partial
+        flush_to_disk(partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def flush_to_disk(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,41 @@
+"""Format versions. A new store is made from `schema`; an older one takes each later step in turn."""
+
+import duckdb
+
+from solarcore.errors import InputError
+from tasks.store.schema import TABLES
+
+Connection = duckdb.DuckDBPyConnection
+
+# STEPS[n] is the SQL that turns format n − 1 into format n. Format 1 is the first, so they start at 2.
+STEPS: dict[int, str] = {}
+
+
+def current_format() -> int:
+    return max(STEPS, default=1)
+
+
+def create(connection: Connection) -> None:
+    connection.execute(";".join(sql for table in TABLES.values() for sql in table.statements()))
+    connection.execute(f"INSERT INTO store_format VALUES ({current_format()})")
+
+
+def format_of(connection: Connection) -> int:
+    """The store's format; one that this version cannot read is refused."""
+    try:
+        ((version,),) = connection.execute("SELECT version FROM store_format").fetchall()
+    except (duckdb.CatalogException, ValueError):
+        raise InputError("The home's results.duckdb is not a solarcore store: use another --home.") from None
+    if version > current_format():
+        raise InputError(
+            f"The store has format {version} and this solarcore reads up to {current_format()}: "
+            "upgrade solarcore."
+        )
+    return int(version)
+
+
+def migrate(connection: Connection) -> None:
+    """Only ever called on a copy, so a step that fails costs nothing."""
+    for version in range(format_of(connection) + 1, current_format() + 1):
+        connection.execute(STEPS[version])
+        connection.execute(f"UPDATE store_format SET version = {version}")

@@ -1,0 +1,34 @@
+"""A user's SQL, which may read and nothing else."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+
+from solarcore.errors import InputError
+from tasks.store.migrations import Connection
+
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+
+
+@contextmanager
+def query(connection: Connection, sql: str) -> Iterator[Connection]:
+    """The running query. An error in it, or in fetching its rows, is the user's to mend."""
+    try:
+        statements = connection.extract_statements(sql)
+        if len(statements) != 1 or statements[0].type not in _READING:
+            raise InputError("`sql` only reads: give one SELECT, and use --output to write a file.")
+        yield connection.execute(sql)
+    except duckdb.PermissionException:
+        raise InputError(
+            "`sql` reads the store alone: open results.duckdb in DuckDB to join other files."
+        ) from None
+    except duckdb.Error as error:
+        cause = " ".join(str(error).split("\n\nLINE")[0].split())
+        raise InputError(f"The query failed: {cause}") from None
+
+
+def records(result: Connection) -> Iterator[tuple[Any, ...]]:
+    while batch := result.fetchmany(10_000):
+        yield from batch

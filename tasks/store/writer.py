@@ -1,0 +1,88 @@
+"""Changes to a draft of the store, loaded through Arrow."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from tasks.sites.site import Site
+from tasks.store.feeds import Feed
+from tasks.store.migrations import Connection
+from tasks.store.schema import TABLES
+
+Rows = pd.DataFrame | Iterable[Mapping[str, Any]]
+
+
+def insert(connection: Connection, table: str, rows: Rows, **constants: Any) -> None:
+    """Add the rows, each with the constants. What the table has no column for is left out; NaN is NULL."""
+    names = TABLES[table].names
+    if isinstance(rows, pd.DataFrame):
+        arrow = pa.Table.from_pandas(rows.filter(names), preserve_index=False, nthreads=1)
+    else:
+        arrow = pa.Table.from_pylist([{name: row[name] for name in names if name in row} for row in rows])
+    if not arrow.num_rows:
+        return
+    constants = {name: value for name, value in constants.items() if name in names}
+    selected = ", ".join([*(f"${name} AS {name}" for name in constants), "*"])
+    connection.register("incoming", arrow)
+    connection.execute(f"INSERT INTO {table} BY NAME SELECT {selected} FROM incoming", constants)
+    connection.unregister("incoming")
+
+
+def delete(connection: Connection, table: str, **equal: Any) -> None:
+    condition = " AND ".join(f"{name} = ${name}" for name in equal) or "true"
+    connection.execute(f"DELETE FROM {table} WHERE {condition}", equal)
+
+
+def replace_tables(connection: Connection, feed: Feed, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Replace the feed's rows in each of these tables."""
+    for table, rows in tables.items():
+        if table == "model_scores" and not rows.empty:  # its key has no source
+            delete(connection, table, site=feed.site)
+        delete(connection, table, site=feed.site, source=feed.source)
+        insert(connection, table, rows, site=feed.site, source=feed.source, run_id=feed.run_id)
+
+
+def put_site(connection: Connection, site: Site, albedo: float) -> None:
+    delete(connection, "sites", site=site.key)
+    row = asdict(site) | {"albedo": albedo, "own_albedo": site.albedo, "own_model": site.model}
+    insert(connection, "sites", [row], site=site.key)
+
+
+def put_feed(connection: Connection, feed: Feed) -> None:
+    delete(connection, "feeds", site=feed.site, source=feed.source)
+    insert(connection, "feeds", [asdict(feed)])
+
+
+def put_models(connection: Connection) -> None:
+    from solarcore.choices import registry
+
+    delete(connection, "models")
+    insert(connection, "models", registry())
+
+
+def remove_site(connection: Connection, site: str) -> None:
+    for table in TABLES.values():
+        if "site" in table.names:
+            delete(connection, table.name, site=site)
+
+
+def drop_superseded_replies(connection: Connection) -> set[str]:
+    """Keep the replies that a held row came from, and each feed's latest; return their names."""
+    connection.execute(
+        """
+        DELETE FROM replies
+        WHERE reply NOT IN (SELECT reply FROM provenance UNION SELECT reply FROM monthly_means)
+            AND (site, source, run_id) NOT IN (
+                SELECT (site, source, arg_max(run_id, received_at)) FROM replies GROUP BY site, source
+            )
+        """
+    )
+    return {name for (name,) in connection.execute("SELECT reply FROM replies").fetchall()}
+
+
+def forget_old_requests(connection: Connection, before: date) -> None:
+    connection.execute("DELETE FROM requests WHERE asked_on < ?", [before])
