@@ -1,0 +1,80 @@
+"""Which days to ask a source for: planned from what the store holds, never from the calendar alone."""
+
+from datetime import date, timedelta
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from solarcore.arrays import Bools
+from tasks.sources.online import Span
+
+REVISION_DAYS = 60
+GAP_RETRY_DAYS = 30
+_LONGEST_REQUEST_DAYS = 366
+_MOST_GAPS_A_YEAR = 3  # more are asked for in one request, which spares a quota
+
+
+class Asked(NamedTuple):
+    """A row of `requests`."""
+
+    asked_on: date
+    first_date: date
+    last_date: date
+    answered_through: date | None
+
+
+def backfill_spans(wanted: Span, held: pd.DataFrame, recent: list[Asked]) -> list[Span]:
+    """The days that are not held whole. Trailing fill is still owed; a gap inside a reply waits a month."""
+    days = _days(wanted)
+    answered = [Span(asked.first_date, asked.answered_through) for asked in recent if asked.answered_through]
+    return _by_year(days[~_whole(days, held) & ~_within(days, answered)])
+
+
+def nightly_spans(wanted: Span, held: pd.DataFrame, recent: list[Asked]) -> list[Span]:
+    """The revision window and what follows it, and any older gap that was not asked for this month."""
+    days = _days(wanted)
+    asked = [Span(asked.first_date, asked.last_date) for asked in recent]
+    gaps = ~_whole(days, held) & ~_within(days, asked)
+    # A source that has been silent for over a year is not about to speak: those days count as a gap.
+    newest = held.index[-1].date() if len(held) else wanted.first - timedelta(1)
+    awaited = Span(max(newest, wanted.last - timedelta(_LONGEST_REQUEST_DAYS - 1)), wanted.last)
+    revisable = [Span(newest - timedelta(REVISION_DAYS - 1), newest)] if len(held) else []
+    needed = days[gaps | _within(days, [awaited, *revisable])]
+
+    runs = _runs(needed)
+    if runs and (runs[-1].last - runs[-1].first).days < _LONGEST_REQUEST_DAYS:
+        return [*_by_year(needed[needed < pd.Timestamp(runs[-1].first)]), runs[-1]]
+    return _by_year(needed)
+
+
+def _days(span: Span) -> pd.DatetimeIndex:
+    return pd.date_range(span.first, span.last)
+
+
+def _whole(days: pd.DatetimeIndex, held: pd.DataFrame) -> Bools:
+    present = held["minutes"][held["ghi"].notna()]
+    minutes = present.groupby(pd.DatetimeIndex(present.index).tz_convert(None).floor("D")).sum()
+    return days.isin(minutes.index[minutes >= 1440])
+
+
+def _within(days: pd.DatetimeIndex, spans: list[Span]) -> Bools:
+    inside = np.zeros(len(days), dtype=bool)
+    for span in spans:
+        inside |= (days >= pd.Timestamp(span.first)) & (days <= pd.Timestamp(span.last))
+    return inside
+
+
+def _runs(days: pd.DatetimeIndex) -> list[Span]:
+    by_offset = groupby(enumerate(days.date), key=lambda pair: pair[1].toordinal() - pair[0])
+    runs = ([day for _, day in pairs] for _, pairs in by_offset)
+    return [Span(run[0], run[-1]) for run in runs]
+
+
+def _by_year(days: pd.DatetimeIndex) -> list[Span]:
+    spans = []
+    for year in days.year.unique():
+        runs = _runs(days[days.year == year])
+        spans += runs if len(runs) <= _MOST_GAPS_A_YEAR else [Span(runs[0].first, runs[-1].last)]
+    return spans

@@ -1,0 +1,55 @@
+"""What an online source declares about itself. Light to import, since `status` reads it too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from tasks.settings import Settings
+    from tasks.sites.site import Site
+    from tasks.sources.reading import Reading
+
+
+class Span(NamedTuple):
+    """UTC days, both ends included."""
+
+    first: date
+    last: date
+
+
+class FetchError(Exception):
+    """A request failed, and repeating it would not help."""
+
+
+class TransientError(FetchError):
+    """A request failed, and may succeed later."""
+
+
+class SourceClosedError(FetchError):
+    """The source can serve no site in this run: its quota is spent, say."""
+
+
+class UnreachableError(SourceClosedError):
+    """No connection to the source could be made."""
+
+
+class Limits(NamedTuple):
+    at_once: int
+    per_minute: int = 0  # 0 is no limit
+    per_day: int = 0
+
+
+@dataclass(frozen=True)
+class OnlineSource:
+    name: str
+    title: str
+    first_date: date
+    usual_lag_days: int  # data this old are up to date
+    unserved_days: int  # the latest days, which must not be asked for
+    url: Callable[[Settings, Site, Span], str]
+    parse: Callable[[int, bytes], Reading]  # from the status and the body; raises FetchError
+    limits: Callable[[Settings], Limits]
+    secret: Callable[[Settings], str | None] = lambda _: None  # raises InputError if it is needed and unset

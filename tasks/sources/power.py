@@ -1,0 +1,84 @@
+"""NASA POWER: hourly irradiance, and its long-term monthly means."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
+from solarcore.errors import InputError
+from tasks.sources.online import FetchError, Limits, OnlineSource, Span, TransientError
+
+if TYPE_CHECKING:
+    from tasks.settings import Settings
+    from tasks.sites.site import Site
+    from tasks.sources.reading import Reading
+
+_MONTHLY = ("ALLSKY_SFC_SW_DWN", "ALLSKY_SFC_SW_DIFF")
+_HOURLY = (*_MONTHLY, "ALLSKY_SFC_SW_DNI")
+
+
+def _url(settings: Settings, level: str, parameters: tuple[str, ...], site: Site, **more: str) -> str:
+    place = {"latitude": f"{site.latitude:.4f}", "longitude": f"{site.longitude:.4f}"}
+    query = {"parameters": ",".join(parameters), "community": "re", **place, "format": "json", **more}
+    return f"{settings.power_url.rstrip('/')}/{level}/point?{urlencode(query, safe=',')}"
+
+
+def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
+    # POWER's default is a local time whose rule is unconfirmed near the edges of its zones.
+    dates = {"start": f"{span.first:%Y%m%d}", "end": f"{span.last:%Y%m%d}", "time-standard": "utc"}
+    return _url(settings, "hourly", _HOURLY, site, **dates)
+
+
+def _parse(status: int, body: bytes, parameters: tuple[str, ...]) -> Reading:
+    from tasks.sources.files.power import parse_json
+
+    try:
+        document = json.loads(body)
+    except ValueError:
+        document = None
+    if status != 200:
+        raise FetchError(f"refused the request (HTTP {status}){_complaint(document)}")
+    if not isinstance(document, dict):
+        raise TransientError("sent a reply that is cut off or not JSON")
+    try:
+        reading = parse_json(body)
+    except InputError as error:
+        raise FetchError(f"sent a reply that cannot be used: {error}") from None
+    if missing := [code for code in parameters if code not in document["properties"]["parameter"]]:
+        raise FetchError(f"left {' and '.join(missing)} out of its reply")
+    return reading
+
+
+def _complaint(document: Any) -> str:
+    """POWER words its errors in three shapes."""
+    if not isinstance(document, dict):
+        return ""
+    found = document.get("messages") or document.get("detail") or document.get("message") or []
+    texts = [
+        f"{item.get('msg')} ({'.'.join(map(str, item.get('loc', [])))})"
+        if isinstance(item, dict)
+        else str(item)
+        for item in (found if isinstance(found, list) else [found])
+    ]
+    return ": " + " ".join(texts) if texts else ""
+
+
+HOURLY = OnlineSource(
+    name="nasa-power",
+    title="NASA POWER",
+    first_date=date(2001, 1, 1),
+    usual_lag_days=185,  # three to five months, and then a whole month is published at once
+    unserved_days=0,
+    url=_hourly_url,
+    parse=lambda status, body: _parse(status, body, _HOURLY),
+    limits=lambda settings: Limits(at_once=4, per_minute=settings.power_requests_per_minute),
+)
+MONTHLY = replace(
+    HOURLY,
+    name="nasa-power-monthly",
+    url=lambda settings, site, _: _url(settings, "climatology", _MONTHLY, site),
+    parse=lambda status, body: _parse(status, body, _MONTHLY),
+)
