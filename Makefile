@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint bench docs constraints
+
+install: .venv/.installed
+
+# Without bytecode, every start of Prefect's server compiles thousands of modules again.
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --compile --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m compileall -q solarcore expectations tasks flows
+	touch $@
+
+demo: install
+	@$(BIN)/solarcore demo
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python -m benchmarks.speed
+
+docs: install
+	$(BIN)/python -m docs.generate
+
+constraints:
+	$(BIN)/python -m pip freeze --exclude-editable --exclude solarcore > constraints.txt

@@ -1,0 +1,198 @@
+"""The commands that change the store."""
+
+import shlex
+import signal
+import sys
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Context, Option
+
+from flows.cli import options, views
+from flows.cli.queries import write_report
+from flows.cli.terminal import put, say
+from solarcore.errors import InputError
+from tasks.home import Home
+from tasks.store.feeds import find_sites, stored_sites
+from tasks.store.snapshots import reading
+
+
+def demo(context: Context, data_docs: options.DataDocs = False) -> None:
+    """Run the real flow offline, on pvlib's typical years and the papers' monthly tables."""
+    from flows.cli.running import run_plan
+    from tasks.importing import plan_demo
+    from tasks.settings import load_settings
+
+    home = Home.find(context.obj, default=Path("solarcore-demo"))
+    settings = load_settings(home)
+    status = run_plan(home, settings, plan_demo(settings), data_docs)
+    put()
+    with reading(home) as connection:
+        views.put_site(connection, find_sites(connection, ["Greensboro"])[0])
+    put()
+    put(f"The report: {write_report(home, None, home.path / 'report.html')}")
+    put("Try next:")
+    command = shlex.join([_as_invoked(), "--home", _shortest(home.path)])
+    for rest in (
+        "show miami",
+        'sql "select site, tilt_deg, gain_pct from recommendations"',
+        "backfill Cairo",
+    ):
+        put(f"  {command} {rest}")
+    raise typer.Exit(status)
+
+
+def _as_invoked() -> str:
+    """After `make demo` the command is not on the PATH."""
+    from shutil import which
+
+    script, found = Path(sys.argv[0]), which("solarcore")
+    on_path = found and Path(found).resolve() == script.resolve()
+    return "solarcore" if on_path or script.name != "solarcore" else _shortest(script.absolute())
+
+
+def _shortest(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def backfill(
+    context: Context,
+    cities: Annotated[
+        list[str] | None, Argument(metavar="[CITY]...", help='Cairo, or "Tripoli, Lebanon".')
+    ] = None,
+    sites: Annotated[
+        Path | None, Option(metavar="FILE", help="A CSV or workbook of names or coordinates.")
+    ] = None,
+    preset: Annotated[str | None, Option(help="mena, libya, palestine or jordan.")] = None,
+    name: options.Name = None,
+    lat: options.Latitude = None,
+    lon: options.Longitude = None,
+    source: Annotated[str, Option(help="nasa-power, nasa-power-monthly or cams.")] = "nasa-power",
+    start: Annotated[
+        str | None, Option(metavar="DATE", help="A date or a year. Default: ten years back.")
+    ] = None,
+    end: Annotated[
+        str | None, Option(metavar="DATE", help="Default: the end of last year, or today with --start.")
+    ] = None,
+    albedo: options.Albedo = None,
+    model: options.Model = None,
+    data_docs: options.DataDocs = False,
+) -> None:
+    """Register sites, load their history, and enrol them in nightly."""
+    from flows.cli.running import run_plan
+    from tasks.planning import Backfill, plan_backfill
+    from tasks.settings import load_settings
+
+    home = Home.find(context.obj)
+    settings = load_settings(home)
+    call = Backfill(cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model)
+    raise typer.Exit(run_plan(home, settings, plan_backfill(call, settings), data_docs))
+
+
+def import_(
+    context: Context,
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="The format is recognised from the content.")
+    ],
+    name: options.Name = None,
+    lat: options.Latitude = None,
+    lon: options.Longitude = None,
+    timezone: options.Timezone = None,
+    label: options.Label = None,
+    units: options.Units = None,
+    diffuse: options.Diffuse = None,
+    source: options.SourceLabel = None,
+    plane: options.Planes = None,
+    albedo: options.Albedo = None,
+    model: options.Model = None,
+    data_docs: options.DataDocs = False,
+) -> None:
+    """Check, analyse and store your own files."""
+    from flows.cli.running import run_plan
+    from tasks.importing import Import, plan_import
+    from tasks.settings import load_settings
+    from tasks.sources.reading import ReadOptions
+
+    home = Home.find(context.obj)
+    settings = load_settings(home)
+    with reading(home, required=False) as connection:
+        known = stored_sites(connection)
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()))
+    plan = plan_import(Import(files, name, how, source, diffuse, albedo, model), settings, known, say)
+    raise typer.Exit(run_plan(home, settings, plan, data_docs))
+
+
+def nightly(context: Context, data_docs: options.DataDocs = False) -> None:
+    """Bring every site that has an online source up to date."""
+    from flows.cli.running import run_plan
+    from tasks.planning import plan_nightly
+    from tasks.settings import load_settings
+
+    home = Home.find(context.obj)
+    settings = load_settings(home)
+    raise typer.Exit(run_plan(home, settings, plan_nightly(settings), data_docs))
+
+
+def recompute(
+    context: Context,
+    sites: options.Sites = None,
+    albedo: options.Albedo = None,
+    model: options.Model = None,
+    data_docs: options.DataDocs = False,
+) -> None:
+    """Redo the checks and results from the stored data."""
+    from flows.cli.running import run_plan
+    from tasks.planning import plan_recompute
+    from tasks.settings import load_settings
+
+    home = Home.find(context.obj)
+    raise typer.Exit(run_plan(home, load_settings(home), plan_recompute(sites, albedo, model), data_docs))
+
+
+def remove(context: Context, site: Annotated[str, Argument(help="By key or name.")]) -> None:
+    """Drop a site whole: its data, results and raw replies."""
+    from tasks.store import writer
+    from tasks.store.session import writing
+
+    home = Home.find(context.obj)
+    with reading(home) as connection:
+        (key,) = find_sites(connection, [site])
+    with writing(home, str(uuid.uuid4()), "remove", {"options": {"site": key}}, say) as session:
+        writer.remove_site(session.connection, key)
+        session.publish({key}, [], state="completed")
+    put(f"Removed {key}.")
+
+
+def serve(
+    context: Context,
+    cron: Annotated[str, Option(metavar="EXPR", help="When nightly runs, in UTC.")] = "0 2 * * *",
+    port: Annotated[int, Option(min=1, max=65535, help="For Prefect's API and UI, on loopback.")] = 4200,
+) -> None:
+    """Run a Prefect server, and serve the nightly and backfill deployments until interrupted."""
+    from cronsim import CronSim, CronSimError
+
+    from flows.server import prefect_server
+    from tasks import clock
+    from tasks.settings import load_settings
+
+    home = Home.find(context.obj)
+    load_settings(home)
+    with reading(home, required=False):  # a store that cannot be used is refused now, and not every night
+        pass
+    try:
+        next(CronSim(cron, clock.now()))
+    except (CronSimError, StopIteration):
+        raise InputError(
+            f"{cron!r} is not a cron schedule: write five fields, such as '0 2 * * *'."
+        ) from None
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), prefect_server(home, say, port=port) as server:
+        from flows.deployments import serve_deployments
+
+        server.wait()
+        say(f"Serving {home.path}: nightly at '{cron}' UTC. Prefect: {server.url.removesuffix('/api')}")
+        serve_deployments(home, cron)

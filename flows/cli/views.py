@@ -1,0 +1,134 @@
+"""Results as the commands print them."""
+
+from flows.cli.terminal import put, put_labelled, put_table
+from solarcore.periods import month_name
+from tasks.report.answers import Answer, answers_for, degrees, facing
+from tasks.report.health import Health
+from tasks.store.migrations import Connection
+from tasks.store.rows import Row, rows
+
+_OVERVIEW = """
+    WITH doubts AS (
+        SELECT site, source, run_id, detail AS clock FROM quality_checks
+        WHERE check_name = 'clock' AND outcome = 'warn'
+    )
+    SELECT * FROM feeds
+    LEFT JOIN doubts USING (site, source, run_id) LEFT JOIN recommendations USING (site, source, run_id)
+    ORDER BY site, source
+"""
+
+
+def put_overview(connection: Connection, sites: set[str] | None = None) -> None:
+    """A line for each source of each site."""
+    found = [row for row in rows(connection, _OVERVIEW) if sites is None or row["site"] in sites]
+    if found:
+        names = ("site", "source", "tilt", "facing", "kWh/m²", "gain", "within 1%", "years")
+        put_table(names, [(row["site"], row["source"], *_overview_cells(row)) for row in found])
+    if any(row["tilt_deg"] is None for row in found):
+        put("A dash: no annual answer yet. `solarcore show SITE` says why.")
+    if doubtful := [row["site"] for row in found if row["clock"]]:
+        put(f"The clock is in doubt, so east and west results are unreliable: {', '.join(doubtful)}.")
+
+
+def _overview_cells(row: Row) -> tuple[str | int | None, ...]:
+    if row["tilt_deg"] is None:
+        return ("-",) * 6
+    return (
+        f"{row['tilt_deg']}°",
+        facing(row["azimuth_deg"]),
+        f"{row['irradiation_kwh_m2']:,.0f}",
+        f"{row['gain_pct']:.1f}%",
+        degrees(row["tilt_low_deg"], row["tilt_high_deg"]),
+        row["years"],
+    )
+
+
+def put_site(connection: Connection, site: str) -> None:
+    answers = answers_for(connection, site)
+    for index, answer in enumerate(answers):
+        if index:
+            put()
+        put(answer.title)
+        put_labelled(answer.lines())
+        _put_months(answer)
+    compared = [answer.best for answer in answers if answer.best]
+    if len(compared) > 1:
+        put()
+        first = compared[0]
+        for other in compared[1:]:
+            more = 100 * (other["irradiation_kwh_m2"] / first["irradiation_kwh_m2"] - 1)
+            put(
+                f"{other['source']} against {first['source']}: tilt {other['tilt_deg']}° against "
+                f"{first['tilt_deg']}°, and {abs(more):.1f}% {'less' if more < 0 else 'more'} irradiation."
+            )
+
+
+def _put_months(answer: Answer) -> None:
+    optima = answer.monthly_optima()
+    if not any(optima):
+        return
+    tilts = [f"{row['tilt_deg']}°" if row else "-" for row in optima]
+    facings = [facing(row["azimuth_deg"])[0].upper() if row and row["tilt_deg"] else "-" for row in optima]
+    sums = [f"{row['irradiation_kwh_m2']:.0f}" if row else "-" for row in optima]
+    put()
+    names = ["", *(month_name(month) for month in range(1, 13))]
+    put_table(names, [["best tilt", *tilts], ["facing", *facings], ["kWh/m²", *sums]])
+
+
+def put_scores(scores: list[Row]) -> None:
+    """The ranking over all planes, and the winner of each part."""
+
+    def figures(row: Row) -> list[str | int | None]:
+        formats = {"rmse_w_m2": ".1f", "mbe_w_m2": "+.1f", "pad_pct": ".1f", "t_stat": ".1f"}
+        return [
+            row["n"],
+            *(None if row[name] is None else format(row[name], f) for name, f in formats.items()),
+        ]
+
+    names = ("n", "RMSE W/m²", "MBE W/m²", "PAD %", "t")
+    overall = [row for row in scores if row["plane"] == row["basis"] == "all"]
+    put_table(
+        ("rank", "model", *names), [(i, row["model"], *figures(row)) for i, row in enumerate(overall, 1)]
+    )
+    winners: dict[str, Row] = {}
+    for row in scores:  # the best of each part comes first
+        if (row["plane"] == "all") != (row["basis"] == "all"):
+            winners.setdefault(row["subset"] if row["plane"] == "all" else row["plane"], row)
+    put()
+    put_table(
+        ("best for", "model", *names), [(part, row["model"], *figures(row)) for part, row in winners.items()]
+    )
+    put("`--format json` has every model for every month, sky and plane.")
+
+
+def put_health(health: Health) -> None:
+    if health.feeds:
+        names = ("site", "source", "held", "gaps", "freshness", "warnings", "last error")
+        put_table(names, map(_feed_cells, health.feeds))
+        put()
+    put_table(
+        ("started (UTC)", "flow", "state", "requests", "added", "revised"),
+        [
+            (
+                f"{run['started_at']:%Y-%m-%d %H:%M}",
+                *(run[n] for n in ("flow", "state", "requests", "added", "revised")),
+            )
+            for run in health.runs
+        ],
+    )
+    put()
+    for fault in health.attention:
+        put(f"Needs attention: {fault}.")
+    if not health.attention:
+        put("Nothing needs attention.")
+
+
+def _feed_cells(feed: Row) -> tuple[str | None, ...]:
+    if feed["last"]:
+        held = "a typical year" if feed["typical"] else f"{feed['first']} to {feed['last']}"
+    else:
+        held = f"{feed['months']} months" if feed["months"] else "nothing"
+    counts = ((feed["missing_hours"], "h missing"), (feed["unused_months"], "mo unused"))
+    gaps = ", ".join(f"{count} {what}" for count, what in counts if count) or "none"
+    warnings = ", ".join(feed["warnings"] or ())
+    return feed["site"], feed["source"], held, gaps, feed["freshness"], warnings, feed["last_error"]

@@ -1,0 +1,183 @@
+"""The one pipeline behind every flow: plan, then each site on its own, then publish."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from dataclasses import asdict, dataclass, field
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+import duckdb
+from prefect import flow, get_client, runtime
+from prefect.artifacts import create_table_artifact
+from prefect.exceptions import ObjectNotFound
+from prefect.states import Crashed
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+
+from expectations.engine import write_data_docs
+from flows import cluster
+from solarcore.analysis import Tables
+from tasks import clock, steps
+from tasks.errors import RunError
+from tasks.home import Home
+from tasks.jobs import Job, Plan, Say
+from tasks.settings import Settings
+from tasks.sources.needs import GAP_RETRY_DAYS
+from tasks.store import writer
+from tasks.store.held import usable_readings
+from tasks.store.schema import TABLES
+from tasks.store.session import Session, writing
+from tasks.work import Outcome, Work, Workshop
+
+_FETCH_LANES = 4
+
+
+class SitesFailedError(Exception):
+    """Some sites failed or were held back. The rest are stored."""
+
+
+@dataclass
+class Call:
+    """Where a run works, and whom it tells."""
+
+    home: Home
+    settings: Settings
+    say: Say
+    advance: Callable[[int, int], None] = lambda done, total: None
+    data_docs: bool = False
+    run_id: str | None = None
+    outcomes: list[Outcome] = field(default_factory=list)
+
+
+def run(plan: Plan, call: Call) -> None:
+    """Carry out a plan as a flow run. A closure, since Prefect would send a parameter's data to its server."""
+    flow(name=plan.flow)(lambda: execute(plan, call))()
+
+
+def execute(plan: Plan, call: Call) -> None:
+    """The body of every flow."""
+    call.run_id = str(runtime.flow_run.id)
+    record = call.settings.record() | {"options": plan.options}
+    with writing(call.home, call.run_id, plan.flow, record, call.say) as session:
+        _mark_crashed(session)
+        shop = Workshop(session, call.settings)
+        validations = _work_through(plan.jobs(session.connection, lambda _: None), shop, call)
+        _publish(plan, shop, call.outcomes)
+        if call.data_docs:
+            shutil.rmtree(call.home.data_docs, ignore_errors=True)
+            call.say(f"Data Docs: {write_data_docs(validations, call.run_id, call.home.data_docs)}")
+
+    names = TABLES["run_sites"].names[1:]
+    table = [{name: asdict(outcome)[name] for name in names} for outcome in call.outcomes]
+    create_table_artifact(table, key=f"{plan.flow}-summary", description="What happened to each site")
+    if failed := [outcome for outcome in call.outcomes if outcome.error]:
+        first = f"{failed[0].site}: {failed[0].error}"
+        raise SitesFailedError(
+            f"{len(failed)} of {len(call.outcomes)} failed or were held back, first {first}"
+        )
+
+
+def _work_through(jobs: list[Job], shop: Workshop, call: Call) -> list[tuple[str, Any]]:
+    """A few sites at a time, each written as soon as it is done, so that memory does not grow with the run."""
+    validations: list[tuple[str, Any]] = []
+
+    def lane(job: Job) -> Outcome:
+        work = Work(job, shop)
+        steps.store(job.label, work, _results(work, runner, call.settings))
+        if call.data_docs:
+            validations.extend((job.label, result) for result in work.intake.validator.results)
+        return work.outcome
+
+    call.advance(0, len(jobs))
+    with (
+        _computers(call.settings) as (runner, width),
+        ThreadPoolExecutor(max(_FETCH_LANES, width + 2)) as lanes,
+    ):
+        futures = [lanes.submit(copy_context().run, lane, job) for job in jobs]
+        try:
+            for done, future in enumerate(as_completed(futures), 1):
+                future.result()
+                call.advance(done, len(jobs))
+        finally:
+            shop.stop_fetching()
+            lanes.shutdown(cancel_futures=True)
+    call.outcomes = [future.result() for future in futures]
+    return validations
+
+
+def _results(work: Work, runner: TaskRunner[Any], settings: Settings) -> Tables | None:
+    """A failed fetch still leaves the replies before it to be used; a failed check leaves nothing."""
+    job = work.job
+    with _failure_of(work):
+        if work.spans:
+            delay = 4 * settings.http_backoff_seconds
+            steps.fetch.with_options(retry_delay_seconds=delay)(job.label, work)
+    with _failure_of(work):
+        if work.needs_validation():
+            steps.validate(job.label, work)
+        if work.needs_computing():
+            parameters = {
+                "label": job.label,
+                "frame": usable_readings(work.intake.frame),
+                "latitude": job.site.latitude,
+                "longitude": job.site.longitude,
+                "choices": job.choices(settings),
+            }
+            tables: Tables = runner.submit(steps.compute, parameters).result()
+            return tables
+    return None
+
+
+@contextmanager
+def _failure_of(work: Work) -> Iterator[None]:
+    """Whatever goes wrong is this site's failure alone, unless it is the disk."""
+    try:
+        yield
+    except (OSError, duckdb.Error):
+        raise
+    except Exception as error:
+        work.fail(error)
+
+
+@contextmanager
+def _computers(settings: Settings) -> Iterator[tuple[TaskRunner[Any], int]]:
+    """Where sites are computed, and how many at once."""
+    if settings.dask_address:
+        with cluster.connect(settings.dask_address) as connected:
+            yield connected
+    else:
+        width = min(os.cpu_count() or 1, 8)
+        runner: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=width)
+        with runner:
+            yield runner, width
+
+
+def _publish(plan: Plan, shop: Workshop, outcomes: list[Outcome]) -> None:
+    offline = next((outcome for outcome in outcomes if outcome.unreachable), None)
+    if (
+        offline
+        and plan.flow == "backfill"
+        and not any(o.requests or o.outcome == "updated" for o in outcomes)
+    ):
+        raise RunError(offline.error)
+    writer.forget_old_requests(shop.session.connection, clock.today() - timedelta(GAP_RETRY_DAYS))
+    shop.session.publish(
+        {outcome.site for outcome in outcomes},
+        shop.settled,
+        state="failed" if any(outcome.error for outcome in outcomes) else "completed",
+        **{count: sum(getattr(o, count) for o in outcomes) for count in ("requests", "added", "revised")},
+    )
+
+
+def _mark_crashed(session: Session) -> None:
+    """Prefect never hears from a killed process again, and would show its run as running for ever."""
+    for other in session.unfinished:
+        if other.state == "crashed":
+            with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+                client.set_flow_run_state(
+                    UUID(other.run_id), Crashed(message="Its process died."), force=True
+                )

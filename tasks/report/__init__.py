@@ -1,0 +1,1 @@
+"""Results for people: in words, as tables and files, and as an HTML page."""

@@ -1,0 +1,194 @@
+"""A site's answer in words, for `show` and for the report."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from solarcore.periods import MONTHS, month_name
+from tasks.store.migrations import Connection
+from tasks.store.rows import Row, rows
+
+_WORTH_ADJUSTING_PCT = 3.0
+_FACTS = {
+    "best": "SELECT * FROM recommendations WHERE {feed}",
+    "months": "SELECT * FROM optimum_angles WHERE {feed} AND {model}",
+    "orientation": "SELECT * FROM optimum_orientation WHERE {feed} AND {model}",
+    "by_year": "SELECT * FROM optimum_by_year WHERE {feed} AND {model}",
+    "gains": "SELECT * FROM schedule_gains WHERE {feed} AND {model}",
+    "two_tilts": "SELECT * FROM schedules WHERE {feed} AND {model} AND schedule = 'two_tilts' ORDER BY month",
+    "annual": "SELECT * FROM optimum_angles WHERE {feed} AND period = 'annual' ORDER BY model",
+    "coverage": "SELECT * FROM coverage WHERE {feed} ORDER BY year, month",
+    "warnings": "SELECT * FROM quality_checks WHERE {feed} AND {run} AND outcome <> 'pass'",
+    "scores": "SELECT * FROM model_scores WHERE {feed} AND plane = 'all' AND basis = 'all' ORDER BY rmse_w_m2",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the store says about one source of one site."""
+
+    feed: Row  # the rows of `sites` and `feeds` together, and the `model` in force
+    facts: dict[str, list[Row]]
+
+    @property
+    def best(self) -> Row | None:
+        return next(iter(self.facts["best"]), None)
+
+    @property
+    def clock_is_doubtful(self) -> bool:
+        return any(warning["check_name"] == "clock" for warning in self.facts["warnings"])
+
+    @property
+    def title(self) -> str:
+        feed = self.feed
+        return f"{feed['name']} ({feed['site']}), {place(feed['latitude'], feed['longitude'])}, from {feed['source']}"
+
+    def monthly_optima(self) -> list[Row | None]:
+        by_period = {row["period"]: row for row in self.facts["months"]}
+        return [by_period.get(month) for month in MONTHS]
+
+    def lines(self) -> list[tuple[str, str]]:
+        """Each a label and a sentence."""
+        lines = self._verdict(self.best) if self.best else [("Angle", self._why_not())]
+        if scores := self.facts["scores"]:
+            first = scores[0]
+            lines.append(
+                ("Measured", f"{first['model']} fits best, with an RMSE of {first['rmse_w_m2']:.1f} W/m²")
+            )
+        if self.facts["coverage"]:
+            lines.append(("Data", self._data()))
+        flags = [row for row in self.facts["warnings"] if only_flags(row["check_name"], self.feed["source"])]
+        if flags:
+            counts = ", ".join(f"{row['check_name']} {row['failed_count']:,}" for row in flags)
+            lines.append(("Flags", f"intervals that are flagged but used: {counts}"))
+        warnings = [row for row in self.facts["warnings"] if row not in flags]
+        lines += [("Warning", f"{row['check_name']}: {row['detail']}") for row in warnings]
+        if self.feed["last_error"]:
+            lines.append(("Last error", self.feed["last_error"]))
+        return lines
+
+    def _verdict(self, best: Row) -> list[tuple[str, str]]:
+        lines = [
+            ("Angle", f"{plane(best)}: {best['irradiation_kwh_m2']:,.0f} kWh/m² a year, by {best['model']}"),
+            ("Gain", f"{best['gain_pct']:.1f}% over a flat panel"),
+            ("Leeway", f"{best['tilt_low_deg']}° to {best['tilt_high_deg']}° stays within 1% of the best"),
+            ("Direction", self._direction(best)),
+            ("Models", self._models(best)),
+            ("Years", self._years(best)),
+            ("Adjusting", self._adjusting(best)),
+        ]
+        return [(label, text) for label, text in lines if text]
+
+    def _direction(self, best: Row) -> str:
+        if self.clock_is_doubtful:
+            return "east and west results are unreliable, because the clock is in doubt"
+        free = self.facts["orientation"][0]
+        gain = 100 * (free["irradiation_kwh_m2"] / best["irradiation_kwh_m2"] - 1)
+        if gain < 0.05:
+            return "turning it east or west gains nothing" if best["tilt_deg"] else ""
+        return f"azimuth {free['azimuth_deg']}° at tilt {free['tilt_deg']}° would add {gain:.1f}%"
+
+    def _models(self, best: Row) -> str:
+        if best["worst_loss_pct"] is None:
+            tilts = " and ".join(f"{row['model']} {row['tilt_deg']}°" for row in self.facts["annual"])
+            return f"monthly means allow only two, and they tend to err alike: {tilts}"
+        optima = degrees(best["panel_min_tilt_deg"], best["panel_max_tilt_deg"])
+        return (
+            f"six common models put the best tilt at {optima}; whichever is right, "
+            f"this plane loses at most {best['worst_loss_pct']:.1f}%"
+        )
+
+    def _years(self, best: Row) -> str:
+        years = self.facts["by_year"]
+        if len(years) < 2:
+            return ""
+        tilts = [row["tilt_deg"] if row["azimuth_deg"] == best["azimuth_deg"] else 0 for row in years]
+        text = f"in {len(years)} complete years the best tilt was {degrees(min(tilts), max(tilts))}"
+        if (p90 := best["p90_interannual_kwh_m2"]) is None:
+            return text
+        return f"{text}; P90 is {p90:,.0f} kWh/m² (weather alone, not data or model error)"
+
+    def _adjusting(self, best: Row) -> str:
+        yields = {row["schedule"]: row["irradiation_kwh_m2"] for row in self.facts["gains"]}
+        twice, monthly = (100 * (yields[name] / yields["fixed"] - 1) for name in ("two_tilts", "monthly"))
+        verdict = "pays" if twice >= _WORTH_ADJUSTING_PCT else "pays little"
+        settings = ", ".join(_settings(self.facts["two_tilts"], best["azimuth_deg"]))
+        return f"{verdict}: twice a year adds {twice:.1f}% ({settings}), and monthly {monthly:.1f}%"
+
+    def _why_not(self) -> str:
+        if not self.facts["coverage"]:
+            return "none yet: no data are held"
+        used = {row["month"] for row in self.facts["coverage"] if row["used"]}
+        missing = ", ".join(month_name(month) for month in range(1, 13) if month not in used)
+        return f"none for the year, which needs every month at least 90% covered; missing: {missing}"
+
+    def _data(self) -> str:
+        months, best = self.facts["coverage"], self.best
+        if months[0]["year"] is None or self.feed["typical"]:
+            span = "long-term monthly means" if months[0]["year"] is None else "a typical year"
+        else:
+            span = " to ".join(f"{month_name(row['month'])} {row['year']}" for row in (months[0], months[-1]))
+        used = [row["coverage"] for row in months if row["used"]]
+        text = f"{span}, {len(used)} of {len(months)} months used"
+        if scaled := sum(coverage < 0.9995 for coverage in used):
+            text += f" ({scaled} with small gaps)"
+        if best and (share := best["diffuse_estimated_pct"]):
+            part = "" if share > 99.5 else f"for {share:.2g}% of it "
+            text += f"; diffuse light {part}estimated by {self.feed['diffuse']}"
+        return f"{text}; albedo {self.feed['albedo']:g}"
+
+
+def only_flags(check: str, source: str) -> bool:
+    """Whether the check's warning leaves the data in use, which is common in sound hourly files."""
+    return check in ("rare", "diffuse_ratio", "closure") and not source.endswith("-monthly")
+
+
+def answers_for(connection: Connection, site: str) -> list[Answer]:
+    feeds = rows(
+        connection,
+        f"""SELECT *, settings ->> 'model' AS model FROM sites JOIN feeds USING (site)
+            WHERE site = {_literal(site)} ORDER BY source""",
+    )
+    return [Answer(feed, _facts(connection, feed)) for feed in feeds]
+
+
+def _facts(connection: Connection, feed: Row) -> dict[str, list[Row]]:
+    conditions = {
+        "feed": f"site = {_literal(feed['site'])} AND source = {_literal(feed['source'])}",
+        "model": f"model = {_literal(feed['model'])}",
+        "run": f"run_id = {_literal(feed['run_id'])}",
+    }
+    return {name: rows(connection, sql.format(**conditions)) for name, sql in _FACTS.items()}
+
+
+def _literal(text: str | None) -> str:
+    """Binding a parameter makes DuckDB import pandas, which takes longer than all the rest of `show`."""
+    return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
+
+
+def place(latitude: float, longitude: float) -> str:
+    return f"{abs(latitude):.2f}° {'S' if latitude < 0 else 'N'} {abs(longitude):.2f}° {'W' if longitude < 0 else 'E'}"
+
+
+def facing(azimuth: int) -> str:
+    return "south" if azimuth == 180 else "north"
+
+
+def plane(row: Row) -> str:
+    return f"{row['tilt_deg']}° facing {facing(row['azimuth_deg'])}" if row["tilt_deg"] else "flat"
+
+
+def degrees(low: int, high: int) -> str:
+    return f"{low}°" if low == high else f"{low}° to {high}°"
+
+
+def _settings(schedule: list[Row], usual_azimuth: int) -> list[str]:
+    """Each setting with its months, such as `48° Oct to Mar`."""
+
+    def setting(row: Row) -> str:
+        return (
+            f"{row['tilt_deg']}°" if row["azimuth_deg"] == usual_azimuth and row["tilt_deg"] else plane(row)
+        )
+
+    change = next((i for i in range(12) if setting(schedule[i]) != setting(schedule[i - 1])), 0)
+    runs = ((name, list(run)) for name, run in groupby(schedule[change:] + schedule[:change], setting))
+    return [f"{name} {month_name(run[0]['month'])} to {month_name(run[-1]['month'])}" for name, run in runs]
