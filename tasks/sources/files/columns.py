@@ -39,7 +39,6 @@ _OTHERS = {
     "latitude": f"lat(?:itude)?{_ANGLE}",
     "longitude": f"(?:lon|long|lng|longitude){_ANGLE}",
     "coordinates": "coordinates|coords|latlon|latlong|latlng|gps",
-    "coordinates": "coordinates|coords|latlon|latlong|latlng|gps",
     "elevation_m": "(?:elevation|elev|altitude|alt)(?:m|masl|ft|feet)?",
 }
 _BRACKETS = re.compile(r"[(\[](.*)[)\]]")

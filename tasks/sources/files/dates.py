@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import date
 
-from tasks.sources.files.numbers import plain
+from tasks.sources.files.numerals import folded
 from tasks.sources.files.refusal import Refusal, quoted
 from tasks.sources.files.stated import DateOrder
 from tasks.sources.files.units import squash
@@ -37,7 +37,7 @@ def month_of(text: str) -> int | None:
 
 def date_readings(text: str) -> dict[str, date]:
     """The days that a text can mean, by the order of its parts. A month alone gives its first day."""
-    parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", plain(text)))
+    parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", folded(text)))
     if len(parts) == 1 and re.fullmatch(r"(19|20)\d{4}(\d\d)?", parts[0]):
         parts = [part for part in (parts[0][:4], parts[0][4:6], parts[0][6:]) if part]
     named = [not part.isdigit() for part in parts]
@@ -112,7 +112,7 @@ def _only(text: str, days: dict[str, date]) -> date | None:
 
 def parse_clock(text: str) -> tuple[float, float] | None:
     """Seconds since midnight, and the seconds by which the clock leads UTC (NaN if it does not say)."""
-    if not (match := _CLOCK.fullmatch(plain(text))):
+    if not (match := _CLOCK.fullmatch(folded(text))):
         return None
     hour, minute, second = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
     half, utc, sign, offset_hours, offset_minutes = match.groups()[3:]

@@ -1,6 +1,5 @@
 """A file's bytes, unpacked and decoded, whatever it is called."""
 
-import codecs
 import gzip
 import io
 import json
@@ -12,8 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import charset_normalizer
-
+from tasks.sources.files.encoding import as_utf8
 from tasks.sources.files.refusal import Refusal, quoted
 from tasks.sources.files.workbook import sheets_as_text
 
@@ -21,13 +19,6 @@ MAX_FILE_BYTES = 500_000_000
 PARQUET = b"PAR1"
 
 _HEAD_LINES, _HEAD_WIDTH = 200, 20_000
-_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ["cp1252", "cp1254", "cp1250", "cp1256", "cp1251", "cp1253", "cp1255"]
 
 
 @dataclass(frozen=True)
@@ -95,21 +86,9 @@ def open_documents(path: Path) -> list[Document]:
 def text_document(body: bytes, name: str = "") -> Document:
     if body.startswith(b"\xd0\xcf\x11\xe0"):
         raise Refusal("it is an old or password-protected Office file: save it as plain xlsx or CSV")
-    encoding = _unicode_encoding(body)
-    notes: tuple[str, ...] = ()
-    if encoding != "utf-8":
-        try:
-            body = body.decode(encoding).encode()
-        except UnicodeError:
-            raise Refusal(
-                f"it is binary, or {encoding.upper()} text that is cut off: save it again"
-            ) from None
-    if re.search(rb"[\x00-\x08\x0e-\x19]", body[:65536]) or b"\0" in body:
-        raise Refusal("it is binary, not text, xlsx or Parquet: give the data as one of those")
-    if not _is_utf8(body):
-        page = _code_page(body)
-        body, notes = body.decode(page, errors="replace").encode(), (f"not UTF-8, so read as {page}",)
-    body = body.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    body, page = as_utf8(body)
+    notes = (f"the text was read as {page}",) if page else ()
+    body = body.removesuffix(b"\x1a")
     if b"\r" in body:
         body = body.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not body or body.isspace():
@@ -145,34 +124,3 @@ def _only_member(body: bytes) -> tuple[str, bytes]:
     if archive.getinfo(names[0]).flag_bits & 1:
         raise Refusal(f"{quoted(names[0])} in it has a password: unpack it first")
     return names[0], archive.read(names[0])
-
-
-def _unicode_encoding(body: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if body.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
-    even, odd = body[:2000:2].count(0), body[1:2000:2].count(0)
-    if max(even, odd) > min(len(body), 2000) / 4 and min(even, odd) == 0:
-        return "utf-16-be" if even else "utf-16-le"
-    return "utf-8"
-
-
-def _is_utf8(body: bytes) -> bool:
-    try:
-        return body.isascii() or bool(body.decode())
-    except UnicodeError:
-        return False
-
-
-def _code_page(body: bytes) -> str:
-    """Digits say nothing about a code page, so only the words outside ASCII are judged."""
-    words = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", body[:1_000_000]) if not word.isascii()}
-    sample = b" ".join(sorted(words))
-    if not re.search(rb"[\xc0-\xff]{3}", sample):  # a run of such letters would be another alphabet
-        if re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", sample):  # Turkish letters, or else Icelandic
-            return "cp1254"
-        if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xa3\xa5\xb3\xb9][a-z\xc0-\xff]", sample):
-            return "cp1252"
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0).best()
-    return best.encoding if best else "cp1252"

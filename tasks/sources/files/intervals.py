@@ -141,12 +141,12 @@ def _in_watts(
     measured = [name for name in values.columns if name != "albedo"]
     units, stated = settle_units(measured, stated, options.units)
     text = describe_units(units)
-    if not units:
+    if bare := [name for name in measured if name not in units]:
         # The sun never gives 10 of any larger unit, and seldom stays below 10 W/m² for a whole file.
-        if 0 < (peak := values[measured].max().max()) < 10:
+        if 0 < (peak := values[bare].max().max()) < 10:
             raise Refusal(f"it names no unit, and values of at most {peak:g} are hardly W/m²: give --units")
-        units = dict.fromkeys(measured, Unit("W/m²", 1.0, "hour"))
-        text = "W/m² (assumed, by pvlib's convention; see --units)"
+        units = dict.fromkeys(bare, Unit("W/m²", 1.0, "hour")) | units
+        text = f"{describe_units(units)} (W/m² assumed, by pvlib's convention; see --units)"
     columns = {name: np.full(len(values), np.nan) for name in IRRADIANCE if name not in units}
     for name, unit in units.items():
         if unit.per not in (None, "hour"):

@@ -56,7 +56,7 @@ def to_monthly(
     for name, column in values.items():
         if (negative := (column < 0).to_numpy()).any():
             cause = f"{str(name).upper()} is negative ({column.iloc[negative.argmax()]:g}) for a whole {step}"
-            raise Refusal(f"{cause}: mend the value", values.index[negative.argmax()])
+            raise Refusal(f"{cause}: mend the value", values.index[negative][0])
 
     month_days = when.days_in_month.to_numpy()
     days = month_days if step == "month" else np.ones(len(rows))
@@ -79,6 +79,15 @@ def _first_days(rows: pd.DataFrame, step: str, at_end: bool) -> "pd.Series[pd.Ti
     if "month" in rows:
         ones = pd.Series(1, index=rows.index)
         return calendar_days(rows.get("year", ones * TYPICAL_YEAR), rows["month"], ones)
+    stamps = rows["time"].dt
+    if (
+        step == "month"
+        and "offset" in rows
+        and not at_end
+        and (stamps.is_month_end & (stamps.hour > 0)).all()
+    ):
+        cause = "a stamp late on a month's last day may end that month or start the next"
+        raise Refusal(f"{cause}: write the months as 2020-01, or give --label end", rows.index[0])
     times = (seconds_of(rows["time"]) - at_end).astype("datetime64[s]")
     days = times.astype("datetime64[D]" if step == "day" else "datetime64[M]")
     return pd.Series(days.astype("datetime64[s]"), index=rows.index)

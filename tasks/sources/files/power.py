@@ -11,7 +11,7 @@ from solarcore.periods import MONTHS
 from tasks.sources.files.columns import plane_columns
 from tasks.sources.files.dates import FIRST_YEAR, LAST_YEAR
 from tasks.sources.files.document import Document, text_document
-from tasks.sources.files.numbers import parse_numbers
+from tasks.sources.files.numerals import parse_numbers
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, quoted, refuse_first, refusing
 from tasks.sources.files.rows import irradiance_table, no_ghi, read_rows
@@ -148,7 +148,7 @@ def _read_json(document: Document, options: FileOptions) -> list[Reading] | None
     if GHI not in series:
         raise no_ghi(list(series) or ["an empty list of parameters"])
     plane_columns(list(series), options.planes)
-    header = header or {}
+    header = header if isinstance(header, dict) else {}
     longitude, latitude, *elevation = reply.get("geometry", {}).get("coordinates", (None, None))
     described = reply.get("parameters", {})
     stated = Stated(
@@ -162,7 +162,7 @@ def _read_json(document: Document, options: FileOptions) -> list[Reading] | None
         fill=header.get("fill_value"),
         extra={"parameters": ",".join(series), "version": str(header.get("api", {}).get("version", ""))},
     )
-    keys = [key for key in series[GHI] if key != "ANN" and not (len(key) == 6 and key.endswith("13"))]
+    keys = [key for key in series[GHI] if key != "ANN" and key[4:] != "13"]  # less the annual means
     rows = _json_stamps(keys)
     for code, role in PARAMETERS.items():
         if code in series:
@@ -174,7 +174,7 @@ def _read_json(document: Document, options: FileOptions) -> list[Reading] | None
 
 def _json_values(values: dict[str, Any], keys: list[str], code: str) -> np.ndarray:
     try:
-        numbers = np.array(list(map(values.get, keys)), dtype=float)
+        numbers = np.array([*values.values()] if [*values] == keys else [*map(values.get, keys)], dtype=float)
     except (TypeError, ValueError):
         raise Refusal(f"{code} holds a value that is not a number: download it again") from None
     return np.where(np.isfinite(numbers), numbers, np.nan)

@@ -5,6 +5,8 @@ import pandas as pd
 from tasks.sources.files.document import Document
 from tasks.sources.files.rows import irradiance_table, read_table
 from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.table import find_table
+from tasks.sources.files.units import squash
 from tasks.sources.reading import Reading
 
 
@@ -18,7 +20,7 @@ def read(document: Document, options: FileOptions) -> list[Reading] | None:
             "JSON", *(None if location.get(key) is None else float(location[key]) for key in keys)
         )
         document = Document(pd.DataFrame(reply["outputs"]["tmy_hourly"]).to_csv(index=False).encode())
-    elif document.find(r"^\W*time ?\(UTC\).*\bG\(h\)"):
+    elif find_table(document, lambda names: {"timeutc", "gh"} <= set(map(squash, names))):
         keys = (
             r"Latitude \(decimal degrees\)",
             r"Longitude \(decimal degrees\)",

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -41,10 +42,10 @@ def to_readings(rows: pd.DataFrame, stated: Stated, options: ReadOptions) -> lis
 
 def _placed(rows: pd.DataFrame, stated: Stated) -> Stated:
     first = {name: rows[name].iloc[0] for name in PLACE if name in rows and name != "country"}
-    known = {name: value for name, value in first.items() if pd.notna(value)}
-    return replace(
-        stated, **{name: value if name == "name" else float(value) for name, value in known.items()}
-    )
+    known: dict[str, Any] = {
+        name: value if name == "name" else float(value) for name, value in first.items() if pd.notna(value)
+    }
+    return replace(stated, **known)
 
 
 def _chosen(
@@ -96,7 +97,7 @@ def _reading(rows: pd.DataFrame, stated: Stated, options: ReadOptions) -> Readin
             None,
         )
 
-    if step := long_step(rows):
+    if step := None if stated.minutes else long_step(rows):
         frame, how = to_monthly(rows, step, stated, options, stated.name and quoted(stated.name))
         stated = replace(stated, typical=False)
     else:

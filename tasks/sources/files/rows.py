@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import pandas as pd
+import pyarrow as pa
 
 from tasks.sources.files.columns import (
     CALENDAR,
@@ -17,15 +18,17 @@ from tasks.sources.files.columns import (
 )
 from tasks.sources.files.dates import month_of
 from tasks.sources.files.document import Document
-from tasks.sources.files.numbers import parse_coordinates, parse_numbers
+from tasks.sources.files.numerals import parse_coordinates, parse_numbers, tidy
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, listed
 from tasks.sources.files.stamps import holds_date, read_stamps
 from tasks.sources.files.stated import FileOptions, Stated
 from tasks.sources.files.table import Table, find_table
+from tasks.sources.files.units import squash
 from tasks.sources.reading import Reading
 
-_SUMMARY = r"(?i)(?:ann|annual|year|yearly|total|sum|mean|average|avg)\b"
+SUMMARY = r"(?i)(?:(?:ann|annual|year|yearly|grand|totals?|sum|mean|average|avg)\W*)+"
+
 _METRES_PER_FOOT = 0.3048
 
 
@@ -80,7 +83,7 @@ def read_rows(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.Da
 
     cells = table.cells([column.position for column in calendar + measured + places])
     others = _not_data(cells, calendar, measured)
-    cells = cells.drop(others) if len(others) else cells
+    cells = cells.drop(others) if others else cells
     if cells.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     stated = stated.dropping(len(others), "not data").noting(*table.document.notes, *table.notes)
@@ -89,11 +92,13 @@ def read_rows(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.Da
 
     rows, stated = read_stamps(cells, calendar, stated, options.date_order)
     for column in measured:
-        rows[column.role] = parse_numbers(cells.pop(column.position), column.name, table.delimiter)
+        rows[column.role] = parse_numbers(cells[column.position], column.name, table.delimiter)
         if column.role == "albedo" and "%" in column.name:
             rows["albedo"] = rows["albedo"].where(rows["albedo"] < 0, rows["albedo"] / 100)
     if places:
-        rows = rows.join(_carried_down(read_places(cells, places, table.delimiter)))
+        rows = rows.join(_one_site_alike(read_places(cells, places, table.delimiter)))
+    del cells
+    pa.default_memory_pool().release_unused()  # or the text of a large file stays on the books
     return rows, replace(
         stated, units=stated.units | {each.role: each.unit for each in measured if each.unit}
     )
@@ -112,36 +117,42 @@ def read_places(cells: pd.DataFrame, columns: list[Column], delimiter: str) -> p
                 parse_numbers(text.str.removesuffix("m").str.strip(), column.name, delimiter) * scale
             )
         else:
-            places[column.role] = text.str.replace("[\\s\u00a0]+", " ", regex=True).mask(text == "")
+            places[column.role] = text.map({each: tidy(each) or None for each in text.unique()}).astype("str")
     return places
 
 
-def _carried_down(places: pd.DataFrame) -> pd.DataFrame:
-    """A site is often written only on the first of its rows."""
+def _one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
+    """A site may be written on only one of its rows, or spelled a little differently on some."""
+    for role in {"name", "country"} & set(places):
+        spellings: dict[str, str] = {}
+        typed = places[role].dropna().unique()
+        places[role] = places[role].map({each: spellings.setdefault(squash(each), each) for each in typed})
     if "name" not in places:
         return places.ffill()
     names = places["name"].ffill()
     runs = (names.fillna("") != names.fillna("").shift()).cumsum()
-    return places.groupby(runs).ffill().assign(name=names)
+    return places.groupby(runs).ffill().groupby(runs).bfill().assign(name=names)
 
 
-def _not_data(cells: pd.DataFrame, calendar: list[Column], measured: list[Column]) -> pd.Index:
+def _not_data(cells: pd.DataFrame, calendar: list[Column], measured: list[Column]) -> list[int]:
     """Remarks, repeated headers and totals. Any other row without a time is refused later, with its line."""
     times = cells[[column.position for column in calendar if column.role != "year"]]
-    wordy = pd.Series(True, index=cells.index)
+    timeless = times
     for position in times:
-        wordy &= ~times[position].str.match("[0-9]")
-    candidates = times[wordy]
-    timeless = pd.Series(True, index=candidates.index)
+        timeless = timeless[~timeless[position].str.match("[0-9]")]
     for position in times:
-        known = [text for text in candidates[position].unique() if month_of(text) or holds_date(text)]
-        timeless &= ~candidates[position].isin(known)
-    suspects = cells.loc[timeless.index[timeless]]
-    if suspects.empty:
-        return suspects.index
-    texts = [suspects[column.position] for column in measured]
-    valueless = ~pd.concat([text.str.match(r"[-+]?[0-9]") for text in texts], axis=1).any(axis=1)
-    summary = suspects.apply(lambda text: text.str.match(_SUMMARY)).any(axis=1)
-    unlabelled = (suspects[list(times)] == "").all(axis=1)
+        known = [text for text in timeless[position].unique() if month_of(text) or holds_date(text)]
+        timeless = timeless[~timeless[position].isin(known)]
+    # A total of every column has a number for its time as well.
+    totals = [
+        line for line in cells.index[-1:] if any(re.fullmatch(SUMMARY, text) for text in cells.loc[line])
+    ]
+    if timeless.empty:
+        return totals
+    suspects = cells.loc[timeless.index]
+    numeric = [suspects[column.position].str.match(r"[-+]?[0-9]") for column in measured]
+    valueless = ~pd.concat(numeric, axis=1).any(axis=1)
+    summary = suspects.apply(lambda text: text.str.fullmatch(SUMMARY)).any(axis=1)
     below = suspects.index > cells.index.difference(suspects.index).max()
-    return suspects.index[valueless | summary | (unlabelled & below)]
+    unlabelled = (timeless == "").all(axis=1)
+    return list({*suspects.index[valueless | summary | (unlabelled & below)], *totals})

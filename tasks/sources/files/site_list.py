@@ -9,9 +9,9 @@ import pandas as pd
 from tasks.sites.site import MAX_SITES_PER_CALL
 from tasks.sources.files.columns import PLACE, find_columns, only_column, roles_in
 from tasks.sources.files.document import Document, open_documents
-from tasks.sources.files.numbers import parse_coordinate, parse_numbers
+from tasks.sources.files.numerals import parse_coordinate, parse_numbers, tidy
 from tasks.sources.files.refusal import Refusal, listed, quoted, refuse_first, refusing
-from tasks.sources.files.rows import is_irradiance_header, read_places
+from tasks.sources.files.rows import SUMMARY, is_irradiance_header, read_places
 from tasks.sources.files.table import Table, find_table, split
 
 _HEADER = "add a header row such as name,latitude,longitude"
@@ -57,9 +57,9 @@ def _from_table(table: Table) -> list[SiteRow]:
         cause = f"only one of latitude and longitude is among {listed(table.names)}"
         raise Refusal(f"{cause}: name both so", table.header_lines)
     cells = table.cells([column.position for column in found.values()], ragged=True)
-    cells = cells[
-        (cells != [table.names[int(position)] for position in cells]).any(axis=1)
-    ]  # the header again
+    first = next(iter(found.values()))
+    leading = cells[first.position]
+    cells = cells[(leading != first.name) & ~leading.str.fullmatch(SUMMARY) & ~leading.str.startswith("```")]
     _check_count(len(cells))
 
     places = read_places(cells, [found[role] for role in PLACE if role in found], table.delimiter)
@@ -81,6 +81,8 @@ def _from_table(table: Table) -> list[SiteRow]:
         site = SiteRow(int(line), **{str(key): value for key, value in row.items() if pd.notna(value)})
         if (site.latitude is None) != (site.longitude is None):
             raise Refusal("the row has only one of latitude and longitude: give both or neither", line)
+        if site == SiteRow(site.line):
+            continue
         if site.name is None and site.latitude is None:
             raise Refusal("the row has neither a name nor coordinates: add one or remove the row", line)
         sites.append(site)
@@ -106,7 +108,7 @@ def _from_names(document: Document) -> list[SiteRow]:
         if line.startswith(("#", "sep=")):
             continue
         delimiter = next((mark for mark in "\t;|" if mark in line), ",")
-        cells = [" ".join(cell.split()) for cell in split(line[:1000], delimiter) if cell]
+        cells = [tidy(cell) for cell in split(line[:1000], delimiter) if cell]
         if len(cells) > 3 or not all(re.search(r"[^\W\d_]{2}|[^\W\x00-\xff]", cell) for cell in cells):
             raise Refusal(f"{quoted(line)} is not a name, and no header says what it is: {_HEADER}", number)
         if len(cells) == 2 and delimiter != ",":

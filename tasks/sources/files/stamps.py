@@ -10,12 +10,13 @@ import pyarrow.compute as pc
 
 from tasks.sources.files.columns import Column, only_column
 from tasks.sources.files.dates import FIRST_YEAR, LAST_YEAR, date_readings, month_of, parse_clock, parse_dates
-from tasks.sources.files.numbers import parse_numbers
+from tasks.sources.files.numerals import parse_numbers
 from tasks.sources.files.refusal import Refusal, quoted, refuse_first
 from tasks.sources.files.stated import DateOrder, Stated
 
 TYPICAL_YEAR = 1990
 
+_A_LEAP_YEAR = 1992
 _DAY = 86400
 _SERIAL_OF_1970 = 25569  # spreadsheets count days from the end of 1899
 _DATE_THEN_CLOCK = r"^(?P<date>.*?)(?:[ T_,]+(?P<clock>\d{1,2}(?:[:h]\d\d| ?[AaPp]\.?[Mm]).*))?$"
@@ -28,7 +29,7 @@ _BATCH_ROWS = 500_000
 def read_stamps(
     cells: pd.DataFrame, columns: list[Column], stated: Stated, order: DateOrder | None
 ) -> tuple[pd.DataFrame, Stated]:
-    """`time`, with `offset` (seconds ahead of UTC) and `end` where given; or `month`, with `year` if given."""
+    """`time`, maybe with `offset` (seconds ahead of UTC) and `end`; or `month`, maybe with `year`."""
     samples = {column: cells[column.position].iloc[:50].tolist() for column in columns}
     timelike = [column for column in columns if column.role in ("time", "month", "day")]
     dated = [column for column in timelike if any(map(holds_date, samples[column]))]
@@ -179,7 +180,10 @@ def _from_calendar(
     if not year:
         stamps["year"], stated = TYPICAL_YEAR, replace(stated, typical=True)
     if month and day:
-        days = calendar_days(stamps["year"], _months(cells, month), _whole_numbers(cells, day, 1, 31))
+        months, dates = _months(cells, month), _whole_numbers(cells, day, 1, 31)
+        if not year and ((months == 2) & (dates == 29)).any():
+            stamps["year"] = _A_LEAP_YEAR
+        days = calendar_days(stamps["year"], months, dates)
     elif doy:
         new_year = calendar_days(stamps["year"], *[pd.Series(1, index=cells.index)] * 2)
         days = new_year + (_whole_numbers(cells, doy, 1, 366) - 1).astype("timedelta64[s]") * _DAY

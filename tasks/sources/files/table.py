@@ -131,7 +131,7 @@ def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
     """The table under the first line that passes as its header."""
     if document.container == "Parquet":
         names = pyarrow.parquet.read_schema(pa.BufferReader(document.body)).names
-        return Table(document, names) if is_header(names) else None
+        return Table(document, names, ",") if is_header(names) else None
     for number, line in enumerate(document.head, 1):
         splits = [(split(line, delimiter), delimiter) for delimiter in _DELIMITERS]
         if passing := [(names, delimiter) for names, delimiter in splits if is_header(names)]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from tasks.sources.files.document import Document
-from tasks.sources.files.numbers import parse_coordinate
+from tasks.sources.files.numerals import parse_coordinate
 from tasks.sources.files.refusal import Refusal
 from tasks.sources.files.rows import irradiance_table, read_table
 from tasks.sources.files.stated import FileOptions, Stated

@@ -43,7 +43,7 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def settle_units(columns: list[str], stated: Stated, option: str | None) -> tuple[dict[str, Unit], Stated]:
-    """Each column's unit: the option's, else its own, else that of its neighbours. Empty if none is known."""
+    """Each column's unit: the option's, else its own, else that of the horizontal columns, else none."""
     said = {column: stated.units[column] for column in columns if column in stated.units}
     if option is not None:
         if not (unit := parse_unit(option)):
@@ -57,8 +57,8 @@ def settle_units(columns: list[str], stated: Stated, option: str | None) -> tupl
         if not (unit := parse_unit(text)):
             raise Refusal(f"the unit of {column.upper()}, {quoted(text)}, is not known: give --units")
         units[column] = unit
-    shared = next(iter(units.values()), None)
-    return {column: units.get(column, shared) for column in columns} if shared else {}, stated
+    shared = next((unit for column, unit in units.items() if not column.startswith("poa_")), None)
+    return dict.fromkeys(columns, shared) | units if shared else units, stated
 
 
 def describe_units(units: dict[str, Unit]) -> str:

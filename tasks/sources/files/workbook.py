@@ -19,7 +19,7 @@ def sheets_as_text(body: bytes) -> dict[str, bytes]:
         for sheet in book.worksheets:
             if sheet.sheet_state != "visible":
                 continue
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers record a wrong size
+            sheet.reset_dimensions()  # some writers record a wrong size
             text = io.StringIO()
             writer = csv.writer(text, delimiter="\t", lineterminator="\n")
             writer.writerows(map(_as_text, row) for row in sheet.iter_rows(values_only=True))

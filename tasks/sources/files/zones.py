@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tasks.sources.files.numbers import plain
+from tasks.sources.files.numerals import folded
 from tasks.sources.files.refusal import Refusal, quoted
 
 Seconds = NDArray[np.int64]
@@ -27,7 +27,7 @@ class Zone:
 
 
 def parse_zone(text: str, longitude: float) -> Zone:
-    key = plain(text).replace(" ", "")
+    key = folded(text).replace(" ", "")
     if key == "tst":
         return Zone("true solar time", round(longitude * 240), solar=True)
     if key == "lst":  # NASA POWER's: the whole hour of the 15° band
@@ -39,7 +39,7 @@ def parse_zone(text: str, longitude: float) -> Zone:
         if seconds <= 14 * 3600 and seconds % 900 == 0:
             seconds = -seconds if sign == "-" else seconds
             return Zone(offset_text(seconds), seconds)
-    wanted = plain(text).replace(" ", "_")
+    wanted = folded(text).replace(" ", "_")
     if name := next((name for name in zoneinfo.available_timezones() if name.lower() == wanted), None):
         return Zone(name, rules=zoneinfo.ZoneInfo(name))
     remedy = "give --timezone a name such as Africa/Cairo or an offset such as +02:00"

@@ -8,39 +8,27 @@ import pandas as pd
 
 from tasks.sources.files.refusal import Refusal, quoted, refuse_first
 
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "nan",
-    "-nan",
-    "null",
-    "none",
-    "nil",
-    "missing",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-}
-_MISSING |= {"?", ".", "<na>", "#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "\\n"}
+_MISSING = {"", "-", "--", "---", "—", "?", ".", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil"}
+_MISSING |= {"missing", "<na>", "#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "\\n"}
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?|(?:[ '’]\d{3})+(?:[.,]\d*)?)"
 _EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234 is a thousand and more, or one and a bit
 _PART = r"(\d+(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([nsew]?) ?([-+]?) ?{_PART} ?(?:(?:°|deg|d|:| ) ?(?:{_PART} ?(?:(?:'|:| ) ?(?:{_PART} ?(?:''|\")?)?)?)?)?"
-    r" ?([nsew]?)"
-)
+_SECONDS = rf"(?:{_PART} ?(?:''|\")?)?"
+_MINUTES = rf"(?:{_PART} ?(?:(?:'|:| ) ?{_SECONDS})?)?"
+_ANGLE = re.compile(rf"([nsew]?) ?([-+]?) ?{_PART} ?(?:(?:°|deg|d|:| ) ?{_MINUTES})? ?([nsew]?)")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 
 
-def plain(text: str) -> str:
+def tidy(text: str) -> str:
+    """Text with composed accents and single spaces, and without what cannot be seen."""
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
+
+
+def folded(text: str) -> str:
     """Lower case, with ASCII digits, signs and spaces."""
-    text = unicodedata.normalize("NFKC", text.translate(str.maketrans("−–٫º˚′’´″”", "--.°°'''\"\"")))
-    text = re.sub(r"\d", lambda digit: str(int(digit[0])), text) if not text.isascii() else text
-    return " ".join(re.sub("[\u200b-\u200f\ufeff]", "", text).lower().split())
+    text = tidy(text.translate(str.maketrans("−–٫º˚′’´″”", "--.°°'''\"\""))).lower()
+    return text if text.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), text)
 
 
 def parse_numbers(cells: "pd.Series[str]", name: str, delimiter: str = ",") -> "pd.Series[float]":
@@ -50,7 +38,7 @@ def parse_numbers(cells: "pd.Series[str]", name: str, delimiter: str = ",") -> "
     typed = pd.Series(distinct, index=first_lines, dtype="str")
     text = typed.str.lower()
     if (odd := ~text.str.fullmatch(r"[ -~]*")).any():
-        text[odd] = text[odd].map(plain)
+        text[odd] = text[odd].map(folded)
     missing = text.isin(_MISSING)
     text = _with_decimal_points(text.mask(missing, "0").str.removeprefix("'"), name, delimiter)
     cause = f"{{}} under {quoted(name)} is not a number: mend it or leave the cell blank"
@@ -68,10 +56,12 @@ def _with_decimal_points(text: "pd.Series[str]", name: str, delimiter: str) -> "
     if either.any():
         clear = text[~either]
         decimal = {mark for mark in ".," if clear.str.contains(mark, regex=False).any()}
-        has_hundreds = clear.str.fullmatch(r"[1-9]\d\d").any()
-        for mark in {".", ","} - decimal:
+        has_hundreds, near_thousand = (clear.str.fullmatch(rf"[{low}-9]\d\d").any() for low in (1, 7))
+        for mark in sorted({".", ","} - decimal):
             marked = either & text.str.contains(mark, regex=False)
-            if decimal:
+            # Among whole numbers that come close to a thousand, 1,072 is the next step up.
+            next_up = near_thousand and mark + delimiter != ".," and text[marked].str.match("1[.,]").all()
+            if decimal or next_up:
                 text = text.mask(marked, text.str.replace(mark, "", regex=False))
             elif mark == "," if delimiter == "," else has_hundreds:
                 cause = f"{{}} under {quoted(name)} may hold a decimal or a thousands mark"
@@ -86,8 +76,8 @@ def _without_groups(text: str) -> str:
 
 def parse_coordinate(text: str, axis: str, line: int = 0) -> float | None:
     """A latitude or longitude in decimal degrees, or degrees, minutes and seconds. None for a blank."""
-    key = re.sub(r"(north|south|east|west)", lambda word: word[0][0], plain(text)).removeprefix("'")
-    if key in _MISSING:
+    key = re.sub(r"(north|south|east|west)", lambda word: word[0][0], folded(text)).removeprefix("'")
+    if key in _MISSING or re.fullmatch(r"-9999?(?:[.,]0+)?", key):
         return None
     letters, limit = ("ns", 90) if axis == "latitude" else ("ew", 180)
     if re.fullmatch(_NUMBER, key):
