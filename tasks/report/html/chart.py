@@ -1,0 +1,30 @@
+"""What the page needs to show one chart."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from solarcore.place import equator_azimuth
+from tasks.store.rows import Row
+
+
+class Chart(NamedTuple):
+    kind: str  # the function of that name in the page's `figures` draws it
+    title: str
+    caption: str
+    data: dict[str, Any]
+    warning: str = ""
+
+
+def columns(rows: Iterable[Row], *names: str) -> dict[str, list[Any]]:
+    """Columns take a fraction of the bytes of rows, and are what Plotly wants."""
+    rows = list(rows)
+    return {name: [_short(row[name]) for row in rows] for name in names}
+
+
+def towards_equator(row: Row, latitude: float) -> int:
+    """The row's tilt, below zero if the plane faces the pole."""
+    return int(row["tilt_deg"] if row["azimuth_deg"] == equator_azimuth(latitude) else -row["tilt_deg"])
+
+
+def _short(value: Any) -> Any:
+    return round(value, 3) if isinstance(value, float) else value

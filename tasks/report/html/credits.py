@@ -1,0 +1,48 @@
+"""Who provided the data, as far as the kept replies and files tell."""
+
+from collections import defaultdict
+
+from tasks.report.html.evidence import Evidence
+from tasks.store.rows import Row
+
+# By how the name of the format begins.
+_PROVIDERS = {
+    "NASA POWER": "NASA Langley Research Center's Prediction Of Worldwide Energy Resources (POWER) project",
+    "CAMS": "Copernicus Atmosphere Monitoring Service (CAMS) radiation service, delivered by SoDa",
+    "HelioClim-3": "HelioClim-3, by MINES Paris and Transvalor, delivered by SoDa",
+    "TMY": "Typical meteorological years of the US National Renewable Energy Laboratory (NREL)",
+    "PVGIS": "PVGIS typical years, by the European Commission's Joint Research Centre",
+    "SAM/NSRDB": "Files in the format of NREL's SAM and National Solar Radiation Database",
+}
+_PAPERS_FILE = "monthly_sites.csv"
+_PAPERS = (
+    "Monthly means published by Teyabeen and Mohamed (2024) for Libya, Alrwashdeh (2017) for Jordan, "
+    "and Abed (2023) for Istanbul, who took them from NASA POWER"
+)
+_UNNAMED = "Imported files that name no provider"
+_GEONAMES = "Cities that were looked up by name: GeoNames (CC BY 4.0)."
+
+
+def providers_of(found: list[Evidence]) -> list[str]:
+    """One sentence for each provider whose data the page rests on."""
+    replies: dict[str, list[Row]] = defaultdict(list)
+    for evidence in found:
+        if evidence.facts["coverage"]:
+            for reply in evidence.facts["replies"]:
+                replies[_provider(reply)].append(reply)
+    credits = [_credit(provider, replies[provider]) for provider in sorted(replies)]
+    return [*credits, _GEONAMES] if any(evidence.feed["country"] for evidence in found) else credits
+
+
+def _provider(reply: Row) -> str:
+    if reply["origin"] == _PAPERS_FILE:
+        return _PAPERS
+    named = (name for start, name in _PROVIDERS.items() if (reply["format"] or "").startswith(start))
+    return next(named, _UNNAMED)
+
+
+def _credit(provider: str, replies: list[Row]) -> str:
+    versions = ", ".join(sorted({reply["version"] for reply in replies if reply["version"]}))
+    days = sorted(reply["received_on"] for reply in replies)
+    when = f"on {days[0]}" if days[0] == days[-1] else f"from {days[0]} to {days[-1]}"
+    return f"{provider}{f'; service version {versions}' if versions else ''}; accessed {when}."

@@ -1,0 +1,69 @@
+"""Everything that the report shows of each source, with one query for each table whatever the sites."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from solarcore.panel import PANEL
+from tasks.report.answers import _FACTS, Answer
+from tasks.store.migrations import Connection
+from tasks.store.rows import Row, rows
+
+_CONDITIONS = {
+    "feed": "list_contains(?, site)",
+    "model": "(site, source, model) IN (SELECT (site, source, settings ->> 'model') FROM feeds)",
+    "run": "(site, source, run_id) IN (SELECT (site, source, run_id) FROM feeds)",
+    "panel": f"model IN {PANEL}",
+}
+_CHART_FACTS = {
+    # The panel and the chosen model, or both monthly models, facing the way that is recommended.
+    "curves": """
+        SELECT site, source, model, list(round(irradiation_kwh_m2, 2) ORDER BY tilt_deg) AS irradiation
+        FROM tilted_irradiation SEMI JOIN recommendations USING (site, source, azimuth_deg)
+        WHERE {feed} AND period = 'annual' AND ({panel} OR {model} OR source LIKE '%-monthly')
+        GROUP BY ALL ORDER BY model""",
+    "map": """
+        SELECT site, source, tilt_deg, list(round(irradiation_kwh_m2, 2) ORDER BY azimuth_deg) AS irradiation
+        FROM tilted_irradiation SEMI JOIN recommendations USING (site, source, model)
+        WHERE {feed} AND period = 'annual' AND tilt_deg % 5 = 0
+        GROUP BY ALL ORDER BY tilt_deg""",
+    "deviation": """
+        SELECT site, source, model, list(round(max_deviation_pct, 3) ORDER BY tilt_deg) AS deviation,
+            list(least_risk ORDER BY tilt_deg) AS least_risk
+        FROM model_deviation WHERE {feed} GROUP BY ALL ORDER BY model""",
+    "schedules": "SELECT * FROM schedules WHERE {feed} AND {model} ORDER BY month",
+    "checks": "SELECT * FROM quality_checks WHERE {feed} AND {run} ORDER BY outcome = 'pass', check_name",
+    "replies": """
+        SELECT site, source, origin, how ->> 'format' AS format, how ->> 'version' AS version,
+            received_at::DATE AS received_on
+        FROM replies WHERE {feed}""",
+}
+
+
+@dataclass(frozen=True)
+class Evidence(Answer):
+    """An answer whose facts include those behind the charts."""
+
+    @property
+    def monthly(self) -> bool:
+        return bool(self.feed["source"].endswith("-monthly"))
+
+    def least_risk(self, tilt: int) -> Row:
+        """The panel model that deviates least at this tilt, and its deviation."""
+        row = next(row for row in self.facts["deviation"] if row["least_risk"][tilt])
+        return {"model": row["model"], "deviation": row["deviation"][tilt]}
+
+
+def evidence_for(connection: Connection, sites: list[str]) -> list[Evidence]:
+    """In the order of `sites`, but the sources that have most to show come first."""
+    facts: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for name, sql in (_FACTS | _CHART_FACTS).items():
+        for row in rows(connection, sql.format(**_CONDITIONS), [sites]):
+            facts[row["site"], row["source"]][name].append(row)
+    feeds = rows(
+        connection,
+        """SELECT *, settings ->> 'model' AS model FROM sites JOIN feeds USING (site)
+           WHERE list_contains($1, site) ORDER BY list_position($1, site), source""",
+        [sites],
+    )
+    found = [Evidence(feed, facts[feed["site"], feed["source"]]) for feed in feeds]
+    return sorted(found, key=lambda evidence: (evidence.best is None, evidence.monthly))

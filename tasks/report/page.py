@@ -1,0 +1,59 @@
+"""The report: one HTML file that needs nothing outside itself."""
+
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from solarcore.panel import PANEL
+from tasks import clock
+from tasks.report.answers import facing, place
+from tasks.report.html.across import compare
+from tasks.report.html.chart import Chart
+from tasks.report.html.credits import providers_of
+from tasks.report.html.evidence import Evidence, evidence_for
+from tasks.report.html.site_charts import charts_of
+from tasks.store.migrations import Connection
+from tasks.store.rows import Row, rows
+
+_ALL_OPEN_UP_TO = 3  # with more sources than this, only the first one's charts start open
+
+
+@dataclass(frozen=True)
+class Source:
+    evidence: Evidence
+    charts: list[Chart]
+    open: bool
+
+
+def render_report(connection: Connection, sites: list[str]) -> str:
+    models = {row["model"]: row for row in rows(connection, "SELECT * FROM models")}
+    found = evidence_for(connection, sites)
+    by_site: dict[str, list[Source]] = {}
+    for evidence in found:
+        is_open = len(found) <= _ALL_OPEN_UP_TO or evidence is found[0]
+        by_site.setdefault(evidence.feed["site"], []).append(
+            Source(evidence, charts_of(evidence, models), is_open)
+        )
+    return _render(
+        sites=by_site,
+        across=compare(connection, found),
+        providers=providers_of(found),
+        models=models,
+    )
+
+
+def _render(models: dict[str, Row], **content: object) -> str:
+    environment = Environment(
+        loader=PackageLoader("tasks.report.html", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals.update(facing=facing, place=place, models=models, panel=PANEL)
+    return environment.get_template("page.html").render(
+        **content, plotly=get_plotlyjs(), version=version("solarcore"), today=clock.today()
+    )
