@@ -90,7 +90,8 @@ def cams_csv(start, step, values, reference="Universal time (UT)"):
         "# Longitude (positive East, ISO 19115): 31.2000",
         "# Altitude (m): 23.00",
         f"# Time reference: {reference}",
-        "# Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;GHI;BHI;DHI;BNI;Reliability",
+        "# Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;"
+        "GHI;BHI;DHI;BNI;Reliability",
         *(f"{edges[at]}/{edges[at + 1]};9;8;7;6;5;{ghi};4;20.0;30.0;1.0000" for at, ghi in enumerate(values)),
     )
 

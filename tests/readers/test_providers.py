@@ -119,6 +119,12 @@ def test_a_cams_reply_cut_anywhere_before_its_last_cell_is_refused():
             cams.parse_csv(body[:length])
 
 
+def test_rows_that_stop_before_the_header_says_are_an_excerpt_or_cut_off(read):
+    excerpt = power_csv(POWER_HOURS, "2020,5,1,12,500", "2020,5,1,13,600")
+    assert "stop at 2020-05-01" in read(excerpt).how["notes"]
+    assert "line 9: it is cut off" in read.refusal(excerpt[:-2])
+
+
 def test_an_old_power_download_gives_its_zone_only_by_name(read):
     old = power_csv(POWER_HOURS, "2020,6,1,12,500", "2020,6,1,13,600", standard="")
     assert "--timezone" in read.refusal(old)

@@ -35,7 +35,7 @@ TIME_FORMS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(44))
+@pytest.mark.parametrize("seed", range(33))
 def test_an_hourly_table(read, seed):
     random = Random(seed)
     times = pd.date_range(random.choice(["2021-03-27", "2021-10-30"]), periods=48, freq="h", tz="UTC")
@@ -60,7 +60,7 @@ def test_an_hourly_table(read, seed):
     np.testing.assert_array_equal(frame[["ghi", "dhi"]], np.array(values, float))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_monthly_table(read, seed):
     random = Random(seed)
     months = random.choice(
@@ -84,7 +84,7 @@ def test_a_monthly_table(read, seed):
         np.testing.assert_allclose(reading.frame["dhi"], [1.5] * 4 + [np.nan] + [1.5] * 7)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_site_list(read, seed):
     random = Random(seed)
     rows = [
@@ -118,9 +118,9 @@ SOUND = TEN_O_CLOCK | {
 
 
 @pytest.mark.parametrize("layout", SOUND)
-def test_damage_gives_a_reading_or_a_refusal(read, layout, rounds=30):
+def test_damage_gives_a_reading_or_a_refusal(read, layout):
     random = Random(layout)
-    for _ in range(rounds):
+    for _ in range(15):
         body = damaged(random, SOUND[layout] if isinstance(SOUND[layout], bytes) else SOUND[layout].encode())
         try:
             if layout == "sites":

@@ -41,6 +41,7 @@ def test_code_pages(read, page, names):
         lines("Lat;Long", "0°30'S;31°15'00\"W"),
         lines("Latitude (°S);Longitude (°W)", "0,5;31,25"),
         lines("latitude;longitude", "-0 30;W31°15′"),
+        lines("lat;Longitude (+E, -W)", "-0.5;-31.25"),
         lines("Coordinates", "-0.5, -31.25"),
     ],
 )
@@ -61,6 +62,8 @@ def test_coordinates_alone(read, content):
         (lines("name,lat,lon", "Cairo,30,05,31,2"), "line 2: the row has 5 cells"),
         (lines("name,albedo", "Cairo,20"), "line 2: the albedo '20' is out of range"),
         (lines("name,country", ",Egypt"), "line 2: .*neither a name nor coordinates"),
+        (lines("lat_deg,lat_min,lon_deg,lon_min", "30,3,31,14"), "split over columns"),
+        (lines("lat,Longitude (°W)", "30,-80"), "may count twice"),
         (monthly(), "holds irradiance"),
         ("Cairo\n" * (MAX_SITES_PER_CALL + 1), "more than 10000 sites"),
         ("name\n" + "Cairo\n" * (MAX_SITES_PER_CALL + 1), "more than 10000 sites"),

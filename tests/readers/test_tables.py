@@ -127,6 +127,15 @@ def test_dropped_rows_are_counted(read):
     assert read(content, **CAIRO_UTC).how["rows"] == "3 used, 3 dropped (not data), 1 dropped (repeated)"
 
 
+def test_a_spreadsheet_error_is_no_comment(read):
+    content = lines("ghi,time", "# a remark", "#N/A,2020-06-01 10:00", "200,2020-06-01 11:00")
+    np.testing.assert_array_equal(read(content, **CAIRO_UTC).frame["ghi"], [np.nan, 200])
+
+
+def test_the_elevation_of_the_sun_is_not_the_sites(read):
+    assert read(hourly("time,ghi,elevation", ["100,50", "200,60"]), **CAIRO_UTC).elevation_m is None
+
+
 def test_measured_planes(read):
     content = hourly("time,ghi,POA_30.0_180,Roof (kW/m²),poa_global", ["100,110,0.12,5", "200,210,0.22,5"])
     reading = read(content, **CAIRO_UTC, planes=("roof=12.5,360",), units=None)

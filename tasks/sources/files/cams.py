@@ -8,7 +8,7 @@ import pandas as pd
 from tasks.sources.files.document import Document, text_document
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, refusing
-from tasks.sources.files.rows import irradiance_table, read_rows
+from tasks.sources.files.rows import irradiance_table, read_rows, stopping_early
 from tasks.sources.files.soda import soda_header
 from tasks.sources.files.stated import FileOptions, Stated
 from tasks.sources.files.table import Table, delimiter_of, find_table, split
@@ -39,9 +39,7 @@ def read(document: Document, options: FileOptions) -> list[Reading] | None:
         return None
     rows, stated = _rows(table, options)
     if _stops_early(document, rows):
-        stated = stated.noting(
-            f"the rows stop at {rows['end'].max():%Y-%m-%d %H:%M}, before the header's end"
-        )
+        stated = stopping_early(document, rows, stated)
     return to_readings(rows, stated, options)
 
 

@@ -44,6 +44,7 @@ _OTHERS = {
 _BRACKETS = re.compile(r"[(\[](.*)[)\]]")
 _ZONE = re.compile(r"(?i)(?:utc|gmt|(?<![a-z])ut(?![a-z]))(?: ?[-+−] ?\d+(?:[:.]\d+)?)?")
 _ZONE_NAME = re.compile(r"[(\[]([A-Z][a-z]+/[A-Z][\w/-]+)[)\]]")
+_PART_OF_ANGLE = re.compile("(?:lat(?:itude)?|long?(?:itude)?)(?:min|sec|dir|hem|ref|ns|ew)[a-z]*|ns|ew")
 _PLANE = re.compile(r"(?i)poa[ _-]+(\d+(?:\.\d+)?)[ _]+(\d+(?:\.\d+)?)(?![\d.])(.*)")
 _LABELS: dict[Label, str] = {"start": "start|begin", "middle": "mid|cent(er|re)", "end": "end"}
 
@@ -75,11 +76,11 @@ class Column:
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> tuple[str | None, str | None]:
     """What a column of this name holds, and its unit as written."""
-    if len(name) > 100:
+    if len(name) > 100 or name[:1].isdigit():
         return None, None
     bare, inside = squash(_BRACKETS.sub("", name)), _BRACKETS.search(name)
     for role, pattern in _IRRADIANCE.items():
-        whole = re.compile(f"{_MEAN}(?:{pattern}){_MEAN}(?:in)?")
+        whole = re.compile(f"{_MEAN}(?:{pattern})(?:{role})?{_MEAN}(?:in)?")
         key = squash(name)
         for cut in range(len(key), 1, -1):
             if whole.fullmatch(key, 0, cut) and (cut == len(key) or (unit := parse_unit(key[cut:]))):
@@ -110,6 +111,12 @@ def only_column(columns: list[Column], role: str) -> Column | None:
         names = listed(column.name for column in found)
         raise Refusal(f"more than one column may be the {role} ({names}): keep or name only one so")
     return found[0] if found else None
+
+
+def check_whole_angles(names: list[str]) -> None:
+    """Degrees without the minutes or the side beside them would be another place."""
+    if parts := [name for name in names if _PART_OF_ANGLE.fullmatch(squash(name)) and not role_of(name)[0]]:
+        raise Refusal(f"coordinates are split over columns ({listed(parts)}): write each in one, as 30°03'N")
 
 
 def plane_columns(names: list[str], options: tuple[str, ...]) -> tuple[list[Column], list[str]]:

@@ -146,7 +146,8 @@ def _in_watts(
         if 0 < (peak := values[bare].max().max()) < 10:
             raise Refusal(f"it names no unit, and values of at most {peak:g} are hardly W/m²: give --units")
         units = dict.fromkeys(bare, Unit("W/m²", 1.0, "hour")) | units
-        text = f"{describe_units(units)} (W/m² assumed, by pvlib's convention; see --units)"
+        whose = f" for {', '.join(bare)}" if len(bare) < len(units) else ""
+        text = f"{describe_units(units)} (assumed{whose}, by pvlib's convention; see --units)"
     columns = {name: np.full(len(values), np.nan) for name in IRRADIANCE if name not in units}
     for name, unit in units.items():
         if unit.per not in (None, "hour"):

@@ -108,10 +108,14 @@ def _angle(text: str, letters: str) -> float | None:
 
 def parse_coordinates(cells: "pd.Series[str]", axis: str, heading: str = "") -> "pd.Series[float]":
     """A column of them. Under a heading such as `Longitude (°W)`, bare numbers count that way."""
-    backwards = re.search(r"[^a-z/](s|south|w|west)\W*$", heading.lower()) and "/" not in heading
+    backwards = re.fullmatch(r"l[a-z]+[ _(\[°]+(?:deg[a-z]*[ _])?(?:s|south|w|west)[)\]]?", folded(heading))
     values = {}
     for line, text in cells.drop_duplicates().items():
         value = parse_coordinate(text, axis, int(str(line)))
-        flip = backwards and value and not re.search("[nsewNSEW]", text)
-        values[text] = -value if flip and value else value
+        if backwards and value and not re.search("[nsewNSEW]", text):
+            if value < 0:
+                cause = f"the sign of {quoted(text)} under {quoted(heading)} may count twice"
+                raise Refusal(f"{cause}: name the column {axis}", int(str(line)))
+            value = -value
+        values[text] = value
     return cells.map(values).astype(float)

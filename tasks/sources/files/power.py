@@ -14,7 +14,7 @@ from tasks.sources.files.document import Document, text_document
 from tasks.sources.files.numerals import parse_numbers
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, quoted, refuse_first, refusing
-from tasks.sources.files.rows import irradiance_table, no_ghi, read_rows
+from tasks.sources.files.rows import irradiance_table, no_ghi, read_rows, stopping_early
 from tasks.sources.files.stamps import calendar_days
 from tasks.sources.files.stated import FileOptions, Stated
 from tasks.sources.files.table import Table, find_table
@@ -55,14 +55,11 @@ def read(document: Document, options: FileOptions) -> list[Reading] | None:
     else:
         rows, stated = read_rows(irradiance_table(document), replace(stated, label="start"), options)
         last = document.find(r"through (\d\d/\d\d/\d{4})")
-        if (
-            last
-            and "time" in rows
-            and f"{rows['time'].max() + pd.Timedelta(days=1):%Y%m%d}" < last[6:] + last[:2] + last[3:5]
-        ):
-            stated = stated.noting(
-                f"the rows stop at {rows['time'].max():%Y-%m-%d}, before the header's last day"
-            )
+        if last and "time" in rows:
+            # Older files in LST are UTC days relabelled, and may stop on the day before.
+            day_after = rows["time"].max() + pd.Timedelta(days=1)
+            if f"{day_after:%Y%m%d}" < last[6:] + last[:2] + last[3:5]:
+                stated = stopping_early(document, rows, stated)
     return to_readings(rows, stated, options)
 
 
@@ -183,7 +180,7 @@ def _json_values(values: dict[str, Any], keys: list[str], code: str) -> np.ndarr
 def _json_stamps(keys: list[str]) -> pd.DataFrame:
     """From JAN, YYYYMM, YYYYMMDD or YYYYMMDDHH. The rows have no lines."""
     lines = pd.Index(np.zeros(len(keys), dtype=int))
-    if not keys or keys[0] in _MONTH_KEYS:
+    if set(keys) <= set(_MONTH_KEYS):
         return pd.DataFrame({"month": [_MONTH_KEYS.index(key) + 1 for key in keys]}, index=lines)
     width = len(keys[0])
     if width not in (6, 8, 10) or set(map(len, keys)) != {width} or not "".join(keys).isdecimal():

@@ -13,6 +13,7 @@ from tasks.sources.files.intervals import to_intervals
 from tasks.sources.files.monthly import long_step, to_monthly
 from tasks.sources.files.refusal import Refusal, quoted
 from tasks.sources.files.stated import Stated
+from tasks.sources.files.units import squash
 from tasks.sources.reading import Reading, ReadOptions
 
 _FILL_FROM = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
@@ -41,7 +42,9 @@ def to_readings(rows: pd.DataFrame, stated: Stated, options: ReadOptions) -> lis
 
 
 def _placed(rows: pd.DataFrame, stated: Stated) -> Stated:
-    first = {name: rows[name].iloc[0] for name in PLACE if name in rows and name != "country"}
+    # An elevation that changes from row to row is the sun's.
+    given = [name for name in PLACE if name in rows and name != "country" and rows[name].nunique() == 1]
+    first = {name: rows[name].iloc[0] for name in given}
     known: dict[str, Any] = {
         name: value if name == "name" else float(value) for name, value in first.items() if pd.notna(value)
     }
@@ -91,7 +94,7 @@ def _reading(rows: pd.DataFrame, stated: Stated, options: ReadOptions) -> Readin
         stated = replace(stated, elevation_m=None) if km > SAME_SITE_KM else stated
 
     country = rows["country"].iloc[0] if "country" in rows else None
-    if isinstance(country, str) and not re.fullmatch("[A-Za-z]{2}", country):
+    if isinstance(country, str) and not re.fullmatch("[a-z]{2}", squash(country)):
         stated, country = (
             stated.noting(f"the country {quoted(country)} is no ISO code, and is left out"),
             None,
@@ -110,7 +113,7 @@ def _reading(rows: pd.DataFrame, stated: Stated, options: ReadOptions) -> Readin
         latitude,
         longitude,
         name=stated.name,
-        country=country.upper() if isinstance(country, str) else None,
+        country=squash(country).upper() if isinstance(country, str) else None,
         elevation_m=stated.elevation_m if (stated.elevation_m or 0) > -500 else None,
         typical=stated.typical,
         how=how,

@@ -11,6 +11,7 @@ from tasks.sources.files.columns import (
     IRRADIANCE,
     PLACE,
     Column,
+    check_whole_angles,
     find_columns,
     only_column,
     plane_columns,
@@ -96,7 +97,7 @@ def read_rows(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.Da
         if column.role == "albedo" and "%" in column.name:
             rows["albedo"] = rows["albedo"].where(rows["albedo"] < 0, rows["albedo"] / 100)
     if places:
-        rows = rows.join(_one_site_alike(read_places(cells, places, table.delimiter)))
+        rows = rows.join(_one_site_alike(read_places(table, cells, places)))
     del cells
     pa.default_memory_pool().release_unused()  # or the text of a large file stays on the books
     return rows, replace(
@@ -104,18 +105,25 @@ def read_rows(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.Da
     )
 
 
-def read_places(cells: pd.DataFrame, columns: list[Column], delimiter: str) -> pd.DataFrame:
+def stopping_early(document: Document, rows: pd.DataFrame, stated: Stated) -> Stated:
+    """Fewer rows than the header promises are an excerpt, unless they stop in the middle of a line."""
+    if not document.body.endswith(b"\n"):
+        raise Refusal("it is cut off before the last day in its header: download it again", rows.index[-1])
+    return stated.noting(f"the rows stop at {rows['time'].max():%Y-%m-%d}, before the last day in the header")
+
+
+def read_places(table: Table, cells: pd.DataFrame, columns: list[Column]) -> pd.DataFrame:
     """Names, countries, coordinates and heights, with NaN for a blank."""
     places = pd.DataFrame(index=cells.index)
     for column in columns:
         text = cells[column.position]
         if column.role in ("latitude", "longitude"):
+            check_whole_angles(table.names)
             places[column.role] = parse_coordinates(text, column.role, column.name)
         elif column.role == "elevation_m":
             scale = _METRES_PER_FOOT if re.search(r"(?i)ft|feet", column.name) else 1
-            places[column.role] = (
-                parse_numbers(text.str.removesuffix("m").str.strip(), column.name, delimiter) * scale
-            )
+            heights = parse_numbers(text.str.removesuffix("m").str.strip(), column.name, table.delimiter)
+            places[column.role] = heights * scale
         else:
             places[column.role] = text.map({each: tidy(each) or None for each in text.unique()}).astype("str")
     return places

@@ -62,7 +62,7 @@ def _from_table(table: Table) -> list[SiteRow]:
     cells = cells[(leading != first.name) & ~leading.str.fullmatch(SUMMARY) & ~leading.str.startswith("```")]
     _check_count(len(cells))
 
-    places = read_places(cells, [found[role] for role in PLACE if role in found], table.delimiter)
+    places = read_places(table, cells, [found[role] for role in PLACE if role in found])
     if "coordinates" in found and "latitude" not in found:
         pairs = [_pair(text, int(str(line))) for line, text in cells[found["coordinates"].position].items()]
         places = places.join(pd.DataFrame(pairs, cells.index, ["latitude", "longitude"]))

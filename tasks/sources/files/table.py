@@ -18,6 +18,8 @@ from tasks.sources.files.units import parse_unit
 
 _DELIMITERS = "\t;,|"
 _BATCH_ROWS = 100_000
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but #N/A is a cell
+_NUMERAL = re.compile(r"-?\d+(?:[.,]\d*)?")
 
 
 @dataclass(frozen=True)
@@ -98,14 +100,14 @@ class Table:
                     and sum(cell.count(self.delimiter) for cell in row if "\n" in cell) >= width - 1
                 ):
                     raise csv.Error  # whole rows have run into one cell
-                if not any(row) or row[0].startswith("#"):
+                if not any(row) or _COMMENT.match(row[0]):
                     continue
                 if self.document.container != "xlsx" and "".join(row[width:]).strip():
                     if re.search(r"\d", "".join(row[1:width])) or ragged:
                         cause = f"the row has {len(row)} cells and the header {width}"
                         raise Refusal(f"{cause}: put quotes around any cell with a {self.delimiter!r}", line)
                     continue  # a sentence under the table
-                holds_data = row[0][:1].isdigit() or any(cell[:1].isdigit() for cell in row[1:])
+                holds_data = row[0][:1].isdigit() or any(map(_NUMERAL.fullmatch, row))
                 cut = holds_data and len(row) < full
                 short += row[0][:1].isdigit() and len(row) < named
                 full = min(len(row), named) if holds_data else full
