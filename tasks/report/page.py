@@ -18,6 +18,7 @@ from tasks.store.migrations import Connection
 from tasks.store.rows import Row, rows
 
 _ALL_OPEN_UP_TO = 3  # with more sources than this, only the first one's charts start open
+_LETTERS = "LHKRSP"  # the MENA paper's, in the order of PANEL
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def render_report(connection: Connection, sites: list[str]) -> str:
         )
     return _render(
         sites=by_site,
-        across=compare(connection, found),
+        across=compare(connection, [source.evidence for own in by_site.values() for source in own]),
         providers=providers_of(found),
         models=models,
     )
@@ -53,7 +54,7 @@ def _render(models: dict[str, Row], **content: object) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals.update(facing=facing, place=place, models=models, panel=PANEL)
+    environment.globals.update(facing=facing, place=place, models=models, panel=PANEL, letters=_LETTERS)
     return environment.get_template("page.html").render(
         **content, plotly=get_plotlyjs(), version=version("solarcore"), today=clock.today()
     )

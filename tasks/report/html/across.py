@@ -40,7 +40,7 @@ def _latitude(found: list[Evidence]) -> Chart | None:
     ]
     if len(points) < 2:
         return None
-    caption = "Points under the line want less tilt than their latitude, as cloudy winters do."
+    caption = "Under the line the best tilt is less than the latitude, as is usual where winters are cloudy."
     if any(point["tilt"] < 0 for point in points):
         caption += " Below zero the panel faces the pole."
     names = ("name", "source", "latitude", "tilt", "tilt_deg", "azimuth_deg")
@@ -65,9 +65,9 @@ def _fitted_curves(regional: Regional, fits: list[Row]) -> Chart:
     points = regional.points
     x = np.linspace(points["declination_deg"].min(), points["declination_deg"].max(), _CURVE_POINTS).round(2)
     low, high = points["latitude"].min(), points["latitude"].max()
-    caption = "Each dot is one site's best tilt towards the equator in one month"
+    caption = "Each dot is a month at a site"
     if points["site"].nunique() > 1:
-        caption += f"; latitudes run from {low:.0f}° to {high:.0f}°, and a narrower region fits better"
+        caption += f", from latitude {low:.0f}° to {high:.0f}°; a narrow region fits best"
     return Chart(
         "formulas",
         "Best tilt against the sun's declination",

@@ -45,4 +45,5 @@ def _credit(provider: str, replies: list[Row]) -> str:
     versions = ", ".join(sorted({reply["version"] for reply in replies if reply["version"]}))
     days = sorted(reply["received_on"] for reply in replies)
     when = f"on {days[0]}" if days[0] == days[-1] else f"from {days[0]} to {days[-1]}"
-    return f"{provider}{f'; service version {versions}' if versions else ''}; accessed {when}."
+    verb = "accessed" if any(reply["fetched"] for reply in replies) else "imported"
+    return f"{provider}{f'; service version {versions}' if versions else ''}; {verb} {when}."

@@ -34,7 +34,7 @@ _CHART_FACTS = {
     "checks": "SELECT * FROM quality_checks WHERE {feed} AND {run} ORDER BY outcome = 'pass', check_name",
     "replies": """
         SELECT site, source, origin, how ->> 'format' AS format, how ->> 'version' AS version,
-            received_at::DATE AS received_on
+            received_at::DATE AS received_on, origin LIKE '____-__-__ to ____-__-__' AS fetched
         FROM replies WHERE {feed}""",
 }
 
@@ -66,4 +66,6 @@ def evidence_for(connection: Connection, sites: list[str]) -> list[Evidence]:
         [sites],
     )
     found = [Evidence(feed, facts[feed["site"], feed["source"]]) for feed in feeds]
-    return sorted(found, key=lambda evidence: (evidence.best is None, evidence.monthly))
+    return sorted(
+        found, key=lambda evidence: (not evidence.best, evidence.monthly, evidence.clock_is_doubtful)
+    )

@@ -33,7 +33,7 @@ def _tilt_curves(evidence: Evidence, best: Row) -> Chart:
     return Chart(
         "curves",
         "Irradiation against tilt",
-        f"The best plane is {plane(best)}; any tilt in the shaded band gathers within 1% of it.",
+        f"Best is {plane(best)}; any tilt in the shaded band is within 1% of it.",
         {
             "curves": {row["model"]: row["irradiation"] for row in evidence.facts["curves"]},
             "best": {name: best[name] for name in _OPTIMUM},
@@ -65,9 +65,9 @@ def _monthly_optima(evidence: Evidence) -> Chart | None:
         name: [row for row in evidence.facts["schedules"] if row["schedule"] == name]
         for name in _DRAWN_SCHEDULES
     }
-    caption = "Dots are each month's best tilt, with the range within 1%"
+    caption = "Dots are each month's best, with its 1% range"
     if evidence.best:
-        caption += "; lines are the best schedules"
+        caption += "; lines are schedules"
     if len(optima) < 12:
         caption += "; dark months have none" if evidence.best else "; dark months and gaps have none"
     equator = equator_azimuth(evidence.feed["latitude"])
@@ -85,7 +85,7 @@ def _schedule_gains(evidence: Evidence) -> Chart | None:
     return Chart(
         "gains",
         "What adjusting gains",
-        "Dark bars are optimised schedules, and pale ones are rules of thumb; compare each with Fixed.",
+        "Compare each with Fixed. Dark bars are optimised; pale ones are rules of thumb.",
         columns(gains, "schedule", "gain_pct", "irradiation_kwh_m2"),
     )
 
@@ -101,7 +101,7 @@ def _model_optima(evidence: Evidence, best: Row) -> Chart | None:
     return Chart(
         "optima",
         f"Best tilt by all {len(optima)} models",
-        "Where a model's 1% range crosses the recommended tilt, it agrees. † unconfirmed, ‡ experimental.",
+        "A model agrees with the recommended tilt if its 1% range reaches the amber line.",
         {"optima": columns(optima, "model", *_OPTIMUM), "best": {name: best[name] for name in _PLANE}},
     )
 
@@ -141,7 +141,7 @@ def _scores(evidence: Evidence) -> Chart | None:
     return Chart(
         "scores",
         "Models against measurements",
-        f"Shorter bars fit the {scores[0]['n']:,} measured records better. † unconfirmed, ‡ experimental.",
+        f"Shorter bars fit the {scores[0]['n']:,} measured records better. †Unconfirmed, ‡experimental.",
         columns(scores, "model", "rmse_w_m2", "mbe_w_m2"),
     )
 
@@ -150,12 +150,12 @@ def _coverage(evidence: Evidence) -> Chart | None:
     if not (months := evidence.facts["coverage"]):
         return None
     undated = "Means" if months[0]["year"] is None else "Typical" if evidence.feed["typical"] else None
-    if undated:
+    if undated and len(months) <= 12:
         months = [row | {"year": undated} for row in months]
     return Chart(
         "coverage",
         "Coverage",
-        "The share of each month's daylight that has usable data, in %; × marks a month that is not used.",
+        "The % of each month's sunlight that has usable data; a cross is a month not used.",
         columns(months, "year", "month", "coverage", "used"),
     )
 

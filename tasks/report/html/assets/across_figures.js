@@ -1,21 +1,25 @@
 // The sites compared.
 const FORMS = ["exponential_2", "quadratic", "linear", "fourier", "gauss", "cubic", "exponential"];
 const SYMBOLS = ["triangle-down", "square", "circle", "cross", "triangle-up", "diamond", "triangle-left"];
+// These forms often fit alike, and each must still show when they fall on one spot.
+const NESTED_SIZES = { fourier: 6, linear: 11, quadratic: 14, cubic: 19 };
 
 figures.latitude = (columns) => {
   const rows = rowsOf(columns);
   const far = Math.min(90, Math.max(...columns.latitude.map(Math.abs)) + 5);
   const near = Math.max(0, Math.min(...columns.latitude.map(Math.abs)) - 5);
-  const groups = Map.groupBy(rows, (row) =>
-    (row.source.endsWith("-monthly") ? "Monthly means" : "Hourly data") + (row.latitude < 0 ? ", southern" : ""));
+  const groups = [false, true].flatMap((monthly) => [false, true].map((southern) => ({
+    name: (monthly ? "Monthly means" : "Hourly data") + (southern ? ", southern" : ""),
+    marker: {
+      size: 9, color: monthly ? RED : BLUE, line: { width: monthly ? 1.5 : 0 },
+      symbol: (southern ? "triangle-down" : "circle") + (monthly ? "-open" : ""),
+    },
+    own: rows.filter((row) => row.source.endsWith("-monthly") === monthly && (row.latitude < 0) === southern),
+  })));
   return {
     data: [
-      ...[...groups].map(([name, own]) => ({
-        x: own.map((row) => Math.abs(row.latitude)), y: pluck(own, "tilt"), name, mode: "markers",
-        marker: {
-          size: 9, color: name.startsWith("Monthly") ? RED : BLUE, line: { width: 1.5 * name.startsWith("Monthly") },
-          symbol: (own[0].latitude < 0 ? "triangle-down" : "circle") + (name.startsWith("Monthly") ? "-open" : ""),
-        },
+      ...groups.filter(({ own }) => own.length).map(({ name, marker, own }) => ({
+        x: own.map((row) => Math.abs(row.latitude)), y: pluck(own, "tilt"), name, marker, mode: "markers",
         text: own.map((row) => `${plain(row.name)}<br>${plain(row.source)}, latitude ${row.latitude}°<br>${plane(row)}`),
         hovertemplate: "%{text}<extra></extra>",
       })),
@@ -78,18 +82,18 @@ figures.taylor = ({ observed, ...columns }) => {
       ...fits.map((fit) => ({
         type: "scatterpolar", mode: "markers", r: [fit.std_fitted_deg], theta: [angle(fit.r)], name: fit.form,
         marker: {
-          symbol: `${SYMBOLS[FORMS.indexOf(fit.form)]}-open`, color: COLOURS[FORMS.indexOf(fit.form)], size: 11,
-          line: { width: 2 },
+          symbol: `${SYMBOLS[FORMS.indexOf(fit.form)]}-open`, color: COLOURS[FORMS.indexOf(fit.form)],
+          size: NESTED_SIZES[fit.form] ?? 10, line: { width: 1.6 },
         },
         hovertemplate: `r ${fit.r.toFixed(4)}, RMSE ${fit.rmse_deg.toFixed(2)}°<br>standard deviation %{r:.2f}°`,
       })),
     ],
     layout: {
       height: 420,
-      margin: { l: 16, r: 56, t: 30, b: 50 },
+      margin: { l: 16, r: 56, t: 24, b: 145 },
       polar: {
         sector: [0, sector],
-        radialaxis: { range: [0, reach], title: { text: "<br>Standard deviation (°)" }, tickangle: 0, gridcolor: RULE },
+        radialaxis: { range: [0, reach], title: { text: "<br>Standard deviation (°)" }, tickangle: 0, nticks: 7, gridcolor: RULE },
         angularaxis: { tickvals: ticks.map(angle), ticktext: ticks.map((r) => `r = ${r}`), gridcolor: RULE },
       },
     },

@@ -17,13 +17,13 @@ figures.optima = ({ optima, best, equator, chosen }) => {
       height: 90 + ROW_HEIGHT * rows.length,
       xaxis: signedAxis(rows, equator),
       yaxis: rowAxis(rows.map(label)),
-      shapes: [upright(signed(best, equator), { layer: "below" })],
+      shapes: [upright(signed(best, equator), { layer: "below", line: { color: "#f5c766", width: 5 } })],
     },
   };
 };
 
 figures.deviation = ({ deviation, least_risk, tilt_deg, equator, chosen }) => {
-  const letter = (model) => "LHKRSP"[panel.indexOf(model)];
+  const letter = (model) => letters[panel.indexOf(model)];
   // Each unbroken run of tilts at which one model is the safest.
   const runs = Object.entries(least_risk).flatMap(([model, tilts]) =>
     tilts.filter((tilt) => !tilts.includes(tilt - 1)).map((first) =>
@@ -109,16 +109,16 @@ figures.scores = ({ model, rmse_w_m2, mbe_w_m2, chosen }) => {
 figures.coverage = ({ year, month, coverage, used }) => {
   const rows = rowsOf({ year, month, coverage, used });
   const years = [...new Set(year)];
-  const grid = (value) => years.map((each) => range(1, 12).map((number) => {
+  const grid = (value, absent = null) => years.map((each) => range(1, 12).map((number) => {
     const row = rows.find((row) => row.year === each && row.month === number);
-    return row ? value(row) : null;
+    return row ? value(row) : absent;
   }));
   return {
     data: [{
       type: "heatmap", x: MONTHS, y: years.map(String), z: grid((row) => 100 * row.coverage),
       zmin: 0, zmax: 100, xgap: 2, ygap: 2, showscale: false, hoverongaps: false,
       colorscale: [[0, "#f0ad2e"], [0.8999, "#fdeab5"], [0.9, "#e3f0f9"], [1, "#9ccbe8"]],
-      text: grid((row) => (row.used ? String(Math.floor(100 * row.coverage)) : "×")).map((row) => row.map((text) => text ?? "")),
+      text: grid((row) => (row.used ? String(Math.floor(100 * row.coverage)) : "×"), ""),
       texttemplate: "%{text}", textfont: { size: 10, color: INK },
       customdata: grid((row) => (row.used ? "used" : "not used")),
       hovertemplate: "%{x} %{y}: %{z:.1f}% covered, %{customdata}<extra></extra>",
@@ -126,7 +126,7 @@ figures.coverage = ({ year, month, coverage, used }) => {
     layout: {
       height: 50 + 24 * years.length,
       margin: { l: 8, r: 2, t: 4, b: 40 },
-      xaxis: axis("", { showgrid: false, tickangle: 0, dtick: 1, tickfont: { size: 10 } }),
+      xaxis: axis("", { showgrid: false, ticks: "", tickangle: 0, dtick: 1, tickfont: { size: 10 } }),
       yaxis: rowAxis(years.map(String)),
     },
   };

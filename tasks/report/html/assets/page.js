@@ -35,6 +35,10 @@ document.getElementById("jump")?.addEventListener("change", ({ target }) => {
   target.value = "";
 });
 
+document.getElementById("open-all")?.addEventListener("change", ({ target }) => {
+  for (const details of document.querySelectorAll("details")) details.open = target.checked;
+});
+
 /** Rows without a value stay last, whichever way the rest run. */
 function sortBy(heading) {
   const body = heading.closest("table").tBodies[0];

@@ -14,6 +14,7 @@ figures.curves = ({ curves, best, chosen }) => ({
     hovertemplate: "%{y:,.0f} kWh/m²",
   })),
   layout: {
+    height: 390,
     hovermode: "x unified",
     xaxis: { ...tiltAxis(best.azimuth_deg), unifiedhovertitle: { text: "Tilt %{x}°" } },
     yaxis: axis(YEARLY, { tickformat: ",d" }),
@@ -61,6 +62,7 @@ figures.map = ({ tilt_deg, irradiation, best, equator, doubtful }) => {
       },
     ],
     layout: {
+      height: 390,
       showlegend: true,
       xaxis: axis("Azimuth (° clockwise from north)", {
         range: [-180, 180], tickvals: ticks, ticks: "outside",
@@ -90,7 +92,9 @@ figures.months = ({ optima, schedules, equator }) => {
     ],
     layout: {
       hovermode: "x unified",
-      xaxis: axis("Month", { range: [0.5, 12.5], tickvals: range(1, 12), ticktext: MONTHS, showgrid: false }),
+      xaxis: axis("Month", {
+        range: [0.5, 12.5], tickvals: range(1, 12), ticktext: MONTHS, tickfont: { size: 10 }, showgrid: false,
+      }),
       yaxis: signedAxis([...best, ...held.flatMap(([, rows]) => rows)], equator, { rangemode: "tozero" }),
     },
   };
@@ -99,7 +103,7 @@ figures.months = ({ optima, schedules, equator }) => {
 figures.gains = ({ schedule, gain_pct, irradiation_kwh_m2 }) => {
   const names = schedule.map((name) => SCHEDULES[name] ?? RULES_OF_THUMB[name]);
   const [low, high] = [Math.min(0, ...gain_pct), Math.max(0.1, ...gain_pct)];
-  const room = 0.22 * (high - low); // for the figures at the bars' ends
+  const room = (low ? 0.5 : 0.25) * (high - low); // for the figures at the bars' ends
   return {
     data: [{
       type: "bar", orientation: "h", x: gain_pct, y: names, ids: schedule, customdata: irradiation_kwh_m2,

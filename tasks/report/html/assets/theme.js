@@ -1,6 +1,6 @@
 // What all charts share. Each entry of `figures` turns a chart's data into Plotly's traces and layout.
 const figures = {};
-const { registry, panel } = JSON.parse(document.getElementById("models").textContent);
+const { registry, panel, letters } = JSON.parse(document.getElementById("models").textContent);
 
 const [INK, MUTED, RULE] = ["#1d2733", "#566270", "#e7eaee"];
 // Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and symbols repeat the difference.
@@ -21,9 +21,9 @@ const range = (start, stop, step = 1) =>
 const TILTS = range(0, 90);
 
 /** The rows of an object of columns. */
-const rowsOf = (columns, first = Object.keys(columns)[0]) =>
-  columns[first].map((_, index) =>
-    Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values?.[index]])));
+const rowsOf = (columns) =>
+  Object.values(columns)[0].map((_, index) =>
+    Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[index]])));
 const pluck = (rows, name) => rows.map((row) => row[name]);
 
 /** Plotly reads some HTML tags in its labels, so users' text goes through here. */
@@ -59,7 +59,7 @@ const describeOptimum = (row) =>
 
 const axis = (text, more = {}) => ({
   title: { text, standoff: 8, font: { size: 12 } },
-  automargin: true, fixedrange: true, gridcolor: RULE, zeroline: false, ...more,
+  automargin: true, fixedrange: true, gridcolor: RULE, zeroline: false, ticklabelstandoff: 3, ...more,
 });
 const tiltAxis = (azimuth) => axis(`Tilt facing ${facing(azimuth)} (°)`, { range: [0, 90], dtick: 15 });
 
@@ -73,7 +73,7 @@ function signedAxis(rows, equator, more = {}) {
 /** One labelled row for each name, the first at the top. */
 const rowAxis = (names) => axis("", {
   type: "category", categoryarray: names, range: [names.length - 0.4, -0.6], dtick: 1, showgrid: false,
-  tickfont: { size: 11, color: INK }, ticklabelstandoff: 4,
+  tickfont: { size: 11, color: INK }, ticks: "", ticklabelstandoff: 4,
 });
 
 const upright = (x, more = {}) => ({
