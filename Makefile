@@ -5,10 +5,12 @@ BIN := .venv/bin
 
 install: .venv/.installed
 
+# DuckDB 1.4 is for the test that the store opens in it.
 # Without bytecode, every start of Prefect's server compiles thousands of modules again.
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --compile --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target .venv/duckdb-1.4 'duckdb==1.4.5'
 	$(BIN)/python -m compileall -q solarcore expectations tasks flows
 	touch $@
 

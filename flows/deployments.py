@@ -5,8 +5,10 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger, serve
 from prefect.deployments.runner import EntrypointType
+from prefect.schedules import Cron
 
 from flows.pipeline import Call, execute
+from solarcore.errors import InputError
 from tasks.home import Home
 from tasks.planning import Backfill, plan_backfill, plan_nightly
 from tasks.settings import load_settings
@@ -51,6 +53,15 @@ def backfill(
     with reading(call.home, required=False) as connection:
         plan.jobs(connection, call.say)  # logs which places were taken
     execute(plan, call)
+
+
+def check_cron(cron: str) -> None:
+    try:
+        Cron(cron)
+    except ValueError:
+        raise InputError(
+            f"{cron!r} is not a cron schedule: write five fields, such as '0 2 * * *'."
+        ) from None
 
 
 def serve_deployments(home: Home, cron: str) -> None:

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from dataclasses import asdict, dataclass, field
 from datetime import timedelta
 from typing import Any
@@ -53,9 +53,22 @@ class Call:
     outcomes: list[Outcome] = field(default_factory=list)
 
 
+# Neither a parameter, which Prefect sends to its server, nor a closure, which it sends to Dask's workers:
+# these hold whole files, and the e-mail address.
+_COMMAND: ContextVar[tuple[Plan, Call]] = ContextVar("command")
+
+
+def _command() -> None:
+    execute(*_COMMAND.get())
+
+
 def run(plan: Plan, call: Call) -> None:
-    """Carry out a plan as a flow run. A closure, since Prefect would send a parameter's data to its server."""
-    flow(name=plan.flow)(lambda: execute(plan, call))()
+    """Carry out a plan of the command line as a flow run."""
+    token = _COMMAND.set((plan, call))
+    try:
+        flow(name=plan.flow)(_command)()
+    finally:
+        _COMMAND.reset(token)
 
 
 def execute(plan: Plan, call: Call) -> None:

@@ -92,7 +92,12 @@ def analyze(
             tables["tilted_daily"] = tilted_daily(sky, int(best["tilt_deg"]), int(best["azimuth_deg"]))
     if sky and measured_planes(frame):
         tables["model_scores"] = model_scores(sky, frame)
-    return {name: tables.get(name, pd.DataFrame()).round(_DECIMALS).reset_index(drop=True) for name in TABLES}
+    return {name: _rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
+
+
+def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+    floats = {name: table[name].round(_DECIMALS) for name in table.select_dtypes(float).columns}
+    return table.assign(**floats).reset_index(drop=True)
 
 
 class _Study:

@@ -12,7 +12,7 @@ from solarcore.place import check_albedo
 from tasks import clock
 from tasks.jobs import Job, Plan, Say
 from tasks.settings import Settings
-from tasks.sites.gazetteer import find_city
+from tasks.sites.gazetteer import country_code, find_city
 from tasks.sites.presets import preset
 from tasks.sites.register import Register
 from tasks.sites.site import MAX_SITES_PER_CALL, Site, slug

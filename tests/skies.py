@@ -20,6 +20,14 @@ def expected_for(file):
     return EXPECTED[EXPECTED["file"].str.startswith(file)].set_index("model")
 
 
+def assert_expected_optima(optimum_angles, file):
+    expected = expected_for(file)
+    angles = optimum_angles.query("period == 'annual'").set_index("model").loc[expected.index]
+    np.testing.assert_allclose(angles["tilt_deg"], expected["tilt_deg"], atol=1)
+    np.testing.assert_allclose(angles["irradiation_kwh_m2"], expected["irradiation_kwh_m2"], rtol=0.003)
+    assert (angles["azimuth_deg"] == expected["azimuth_deg"]).all()
+
+
 def place_of(file):
     return tuple(expected_for(file).iloc[0][["latitude", "longitude"]])
 

@@ -11,20 +11,20 @@ import pytest
 from expectations.suites import CHECKS
 from tasks import clock
 from tests.loopback import CODES, edited, status
-from tests.skies import BLYTHE, DELHI, LALLO, expected_for, greensboro_between, place_of, power_file
+from tests.skies import (
+    BLYTHE,
+    DELHI,
+    LALLO,
+    assert_expected_optima,
+    expected_for,
+    greensboro_between,
+    place_of,
+    power_file,
+)
 from tests.users import assert_same_tables, at, eventually, prefect_records, site_list
 
 YEAR = ("--start", 2021, "--end", 2021)
 WEEK = ("--start", "2021-06-01", "--end", "2021-06-07")
-
-
-def assert_expected_optima(tables, file):
-    """`tables` maps a name to that table's rows for one site."""
-    expected = expected_for(file)
-    angles = tables["optimum_angles"].query("period == 'annual'").set_index("model").loc[expected.index]
-    np.testing.assert_allclose(angles["tilt_deg"], expected["tilt_deg"], atol=1)
-    np.testing.assert_allclose(angles["irradiation_kwh_m2"], expected["irradiation_kwh_m2"], rtol=0.003)
-    assert (angles["azimuth_deg"] == expected["azimuth_deg"]).all()
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_real_values_give_the_independent_optima(user, provider, file, start, en
     assert [(r.query["start"], r.query["end"]) for r in provider.requests] == [
         (f"{year}0101", f"{year}1231") for year in range(start, end + 1)
     ]
-    assert_expected_optima({"optimum_angles": user.sql("FROM optimum_angles")}, file)
+    assert_expected_optima(user.sql("FROM optimum_angles"), file)
     walls = user.sql(
         """PIVOT (SELECT model, azimuth_deg, irradiation_kwh_m2 FROM tilted_irradiation
                   WHERE period = 'annual' AND tilt_deg = 90)

@@ -39,6 +39,7 @@ def analyze(
     timezone: options.Timezone = None,
     label: options.Label = None,
     units: options.Units = None,
+    date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
     source: options.SourceLabel = None,
     plane: options.Planes = None,
@@ -52,7 +53,7 @@ def analyze(
     from tasks.settings import load_settings
     from tasks.sources.reading import ReadOptions
 
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()))
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
     call = Import([file], name, how, source, diffuse, albedo, model)
     with closing(in_memory()) as connection:
         refusals = analyze_file(call, load_settings(Home.find(context.obj)), connection, say)
@@ -80,6 +81,7 @@ def evaluate(
     timezone: options.Timezone = None,
     label: options.Label = None,
     units: options.Units = None,
+    date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
     source: options.SourceLabel = None,
     plane: options.Planes = None,
@@ -96,7 +98,7 @@ def evaluate(
     call = Import(
         [file],
         name,
-        ReadOptions(lat, lon, timezone, label, units, tuple(plane or ())),
+        ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order),
         source,
         diffuse,
         albedo,

@@ -14,7 +14,6 @@ from typer import Argument, Context, Option
 from flows.cli import options, views
 from flows.cli.queries import write_report
 from flows.cli.terminal import put, say
-from solarcore.errors import InputError
 from tasks.home import Home
 from tasks.store.feeds import find_sites, stored_sites
 from tasks.store.snapshots import reading
@@ -103,6 +102,7 @@ def import_(
     timezone: options.Timezone = None,
     label: options.Label = None,
     units: options.Units = None,
+    date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
     source: options.SourceLabel = None,
     plane: options.Planes = None,
@@ -120,7 +120,7 @@ def import_(
     settings = load_settings(home)
     with reading(home, required=False) as connection:
         known = stored_sites(connection)
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()))
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
     plan = plan_import(Import(files, name, how, source, diffuse, albedo, model), settings, known, say)
     raise typer.Exit(run_plan(home, settings, plan, data_docs))
 
@@ -172,27 +172,19 @@ def serve(
     port: Annotated[int, Option(min=1, max=65535, help="For Prefect's API and UI, on loopback.")] = 4200,
 ) -> None:
     """Run a Prefect server, and serve the nightly and backfill deployments until interrupted."""
-    from cronsim import CronSim, CronSimError
-
     from flows.server import prefect_server
-    from tasks import clock
     from tasks.settings import load_settings
 
     home = Home.find(context.obj)
     load_settings(home)
     with reading(home, required=False):  # a store that cannot be used is refused now, and not every night
         pass
-    try:
-        next(CronSim(cron, clock.now()))
-    except (CronSimError, StopIteration):
-        raise InputError(
-            f"{cron!r} is not a cron schedule: write five fields, such as '0 2 * * *'."
-        ) from None
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prefect_server(home, say, port=port) as server:
-        from flows.deployments import serve_deployments
+        from flows.deployments import check_cron, serve_deployments
 
+        check_cron(cron)
         server.wait()
         say(f"Serving {home.path}: nightly at '{cron}' UTC. Prefect: {server.url.removesuffix('/api')}")
         serve_deployments(home, cron)

@@ -14,10 +14,14 @@ Longitude = Annotated[float | None, Option("--lon", help="Degrees, east positive
 Albedo = Annotated[float | None, Option(help="Ground reflectance, 0 to 1. The site keeps it.")]
 Model = Annotated[str | None, Option(help="The model to recommend by. The site keeps it.")]
 Timezone = Annotated[
-    str | None, Option(help="The file's clock: a zone (Europe/Athens) or an offset (+02:00).")
+    str | None, Option(help="The file's clock: a zone (Europe/Athens), an offset (+02:00), LST or TST.")
 ]
 Label = Annotated[
     Literal["start", "middle", "end"] | None, Option(help="What a time stamp marks in its interval.")
+]
+DateOrder = Annotated[
+    Literal["day-first", "month-first"] | None,
+    Option(help="For dates such as 01/02/2020, if the file cannot tell."),
 ]
 Units = Annotated[str | None, Option(help="The unit of irradiance, such as W/m2, Wh/m2 or MJ/m2.")]
 Diffuse = Annotated[

@@ -80,7 +80,8 @@ def _tell(home: Home, plan: Plan, outcomes: list[Outcome]) -> None:
         if outcome.error:
             failures.setdefault(outcome.error, []).append(outcome.site)
 
-    shown = [outcome for outcome in outcomes if plan.flow != "nightly" or outcome.outcome == "updated"]
+    worth_showing = ("updated",) if plan.flow == "nightly" else ("updated", "unchanged")
+    shown = [outcome for outcome in outcomes if outcome.outcome in worth_showing or outcome.added]
     with reading(home) as connection:
         views.put_overview(connection, {outcome.site for outcome in shown})
     states = ("updated", "unchanged", "failed")

@@ -8,7 +8,8 @@ from tasks.store.migrations import Connection
 from tasks.store.rows import Row, rows
 
 _WORTH_ADJUSTING_PCT = 3.0
-_FACTS = {
+# The report runs each of these once for all sites, so each keeps `site` and `source` and has one {feed}.
+FACTS = {
     "best": "SELECT * FROM recommendations WHERE {feed}",
     "months": "SELECT * FROM optimum_angles WHERE {feed} AND {model}",
     "orientation": "SELECT * FROM optimum_orientation WHERE {feed} AND {model}",
@@ -157,7 +158,7 @@ def _facts(connection: Connection, feed: Row) -> dict[str, list[Row]]:
         "model": f"model = {_literal(feed['model'])}",
         "run": f"run_id = {_literal(feed['run_id'])}",
     }
-    return {name: rows(connection, sql.format(**conditions)) for name, sql in _FACTS.items()}
+    return {name: rows(connection, sql.format(**conditions)) for name, sql in FACTS.items()}
 
 
 def _literal(text: str | None) -> str:

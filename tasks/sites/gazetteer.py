@@ -113,6 +113,15 @@ def find_city(query: str, country: str | None = None) -> Match:
     return Match(_site(leader), f"{asked}: took {leader}{shared}.")
 
 
+def country_code(country: str) -> str:
+    """The ISO code of a country given by name, alias or code; a US state counts as its country."""
+    regions = _regions().get(_fold(country), set())
+    codes = {code for code, state in regions if state is None} or {code for code, _ in regions}
+    if len(codes) != 1:
+        raise InputError(f"{country!r} is not one known country: give its two-letter ISO code.")
+    return codes.pop()
+
+
 def _parse(asked: str) -> tuple[str, list[set[_Region]]]:
     """The folded name, and for each qualifier the regions that it may mean: Georgia and CA mean two."""
     parts = [part.strip() for part in re.split("[,،]", asked) if _fold(part)]

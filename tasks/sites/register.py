@@ -36,7 +36,7 @@ class Register:
             if known.key == site.key:
                 raise InputError(
                     f"The site {known.key} is at {place}, {km:.0f} km from the place given: "
-                    f"use another --name, or `solarcore remove {known.key}` first."
+                    f"write {known.key} to mean that site, use another --name, or `solarcore remove` it first."
                 )
         self._keys_by_name.setdefault(name, []).append(site.key)
         return self._put(site, site)

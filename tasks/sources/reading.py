@@ -6,6 +6,7 @@ from typing import Literal
 import pandas as pd
 
 Label = Literal["start", "middle", "end"]
+DateOrder = Literal["day-first", "month-first"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class ReadOptions:
     label: Label | None = None
     units: str | None = None
     planes: tuple[str, ...] = ()  # each COLUMN=TILT,AZIMUTH
+    date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not settle it
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import duckdb
 
 from solarcore.errors import InputError
+from tasks.errors import RunError
 from tasks.store.schema import TABLES
 
 Connection = duckdb.DuckDBPyConnection
@@ -37,5 +38,11 @@ def format_of(connection: Connection) -> int:
 def migrate(connection: Connection) -> None:
     """Only ever called on a copy, so a step that fails costs nothing."""
     for version in range(format_of(connection) + 1, current_format() + 1):
-        connection.execute(STEPS[version])
+        try:
+            connection.execute(STEPS[version])
+        except duckdb.Error as error:
+            cause = str(error).splitlines()[0]
+            raise RunError(
+                f"The store could not be brought to format {version} ({cause}); it is unchanged."
+            ) from error
         connection.execute(f"UPDATE store_format SET version = {version}")

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from solarcore.errors import InputError
-from tasks.sources.files import FileOptions, read_file
+from tasks.sources.files import read_file
+from tasks.sources.reading import ReadOptions
 
 CAIRO = {"latitude": 30.05, "longitude": 31.2}
 CAIRO_UTC = CAIRO | {"timezone": "UTC"}
@@ -26,7 +27,7 @@ class Reader:
         return path
 
     def all(self, content, name="data.csv", **options):
-        return read_file(self.save(content, name), FileOptions(**options))
+        return read_file(self.save(content, name), ReadOptions(**options))
 
     def __call__(self, content, name="data.csv", **options):
         (reading,) = self.all(content, name, **options)

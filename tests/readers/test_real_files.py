@@ -6,7 +6,8 @@ import pvlib
 import pytest
 
 from solarcore.errors import InputError
-from tasks.sources.files import FileOptions, cams, read_file
+from tasks.sources.files import cams, read_file
+from tasks.sources.reading import ReadOptions
 from tests.files import DATA, PVLIB_DATA, third_party
 from tests.readers.samples import utc
 
@@ -16,16 +17,16 @@ LALLO = POWER + "hourly_lallo_2020-2024_LST_noheader.csv"
 UAE = POWER + "monthly_regional_uae_2020-2025_ghi.csv"
 WEYMOUTH = "cams/cams_hourly_weymouth_2021_TST.csv"
 OPTIONS = {
-    DELHI: FileOptions(28.61, 77.21, "+5"),
-    LALLO: FileOptions(18.2, 121.7, "LST"),
-    UAE: FileOptions(22.6, 52.4),
-    "measured/albuquerque_2020_hourly.csv": FileOptions(35.05, -106.54),
-    "measured/golden_2014-07_15min.csv": FileOptions(39.742, -105.18),
+    DELHI: ReadOptions(28.61, 77.21, "+5"),
+    LALLO: ReadOptions(18.2, 121.7, "LST"),
+    UAE: ReadOptions(22.6, 52.4),
+    "measured/albuquerque_2020_hourly.csv": ReadOptions(35.05, -106.54),
+    "measured/golden_2014-07_15min.csv": ReadOptions(39.742, -105.18),
 }
 
 
 def real(name):
-    return read_file(third_party(name), OPTIONS.get(name, FileOptions()))
+    return read_file(third_party(name), OPTIONS.get(name, ReadOptions()))
 
 
 @pytest.mark.parametrize(
@@ -82,19 +83,19 @@ def test_monthly_means(name, sites, rows, january):
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        (POWER + "climatology_southpole.csv", FileOptions(), "no all-sky global.*only T2M"),
-        (POWER + "daily_gabes_2020-2024_LST.csv", FileOptions(), "line 16: it has no all-sky global"),
-        (POWER + "hourly_chicago_2021_LST_2022header.csv", FileOptions(), "no all-sky global.*CLRSKY"),
+        (POWER + "climatology_southpole.csv", ReadOptions(), "no all-sky global.*only T2M"),
+        (POWER + "daily_gabes_2020-2024_LST.csv", ReadOptions(), "line 16: it has no all-sky global"),
+        (POWER + "hourly_chicago_2021_LST_2022header.csv", ReadOptions(), "no all-sky global.*CLRSKY"),
         (POWER + "monthly_regional_uae_2020-2025_diff.csv", OPTIONS[UAE], "only ALLSKY_SFC_SW_DIFF"),
-        (POWER + "error_422_too_many_parameters.json", FileOptions(), "error 'A maximum of 20"),
-        (DELHI, FileOptions(28.61, 77.21), "--timezone"),
-        (LALLO, FileOptions(timezone="LST"), "--lat and --lon"),
-        (UAE, FileOptions(), "region.*--lat and --lon"),
-        (UAE, FileOptions(30, 31), "outside its cells"),
-        ("tables/istanbul_tilt60.csv", FileOptions(), "no all-sky global"),
-        ("tables/mena_capitals.csv", FileOptions(), "no header with a time and a GHI"),
-        ("expected/annual_optimum.csv", FileOptions(), "no time, date or month column"),
-        ("expected/sky_diffuse.csv", FileOptions(), "no time, date or month column"),
+        (POWER + "error_422_too_many_parameters.json", ReadOptions(), "error 'A maximum of 20"),
+        (DELHI, ReadOptions(28.61, 77.21), "--timezone"),
+        (LALLO, ReadOptions(timezone="LST"), "--lat and --lon"),
+        (UAE, ReadOptions(), "region.*--lat and --lon"),
+        (UAE, ReadOptions(30, 31), "outside its cells"),
+        ("tables/istanbul_tilt60.csv", ReadOptions(), "no all-sky global"),
+        ("tables/mena_capitals.csv", ReadOptions(), "no header with a time and a GHI"),
+        ("expected/annual_optimum.csv", ReadOptions(), "no time, date or month column"),
+        ("expected/sky_diffuse.csv", ReadOptions(), "no time, date or month column"),
     ],
 )
 def test_refused(name, options, cause):
@@ -115,7 +116,7 @@ def test_true_solar_time_lines_up_with_the_sun():
 @pytest.mark.parametrize("name", ["12839.tm2", "703165TY.csv", "723170TYA.CSV"])
 def test_typical_years_agree_with_pvlib(name):
     path = PVLIB_DATA / name
-    (reading,) = read_file(path, FileOptions())
+    (reading,) = read_file(path, ReadOptions())
     data, about = pvlib.iotools.read_tmy2(path) if name.endswith("tm2") else pvlib.iotools.read_tmy3(path)
     columns = ["ghi", "dhi", "dni"]
     np.testing.assert_array_equal(reading.frame[columns], data.rename(columns=str.lower)[columns])

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from solarcore.panel import PANEL
-from tasks.report.answers import _FACTS, Answer
+from tasks.report.answers import FACTS, Answer
 from tasks.store.migrations import Connection
 from tasks.store.rows import Row, rows
 
@@ -56,7 +56,7 @@ class Evidence(Answer):
 def evidence_for(connection: Connection, sites: list[str]) -> list[Evidence]:
     """In the order of `sites`, but the sources that have most to show come first."""
     facts: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for name, sql in (_FACTS | _CHART_FACTS).items():
+    for name, sql in (FACTS | _CHART_FACTS).items():
         for row in rows(connection, sql.format(**_CONDITIONS), [sites]):
             facts[row["site"], row["source"]][name].append(row)
     feeds = rows(

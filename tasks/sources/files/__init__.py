@@ -8,13 +8,10 @@ from tasks.sources.files import cams, epw, helioclim, plain, power, pvgis, sam, 
 from tasks.sources.files.document import Document, open_documents
 from tasks.sources.files.refusal import Refusal, listed, quoted, refusing
 from tasks.sources.files.rows import NoTable
-from tasks.sources.files.stated import FileOptions
 from tasks.sources.reading import Reading, ReadOptions
 
-__all__ = ["FileOptions", "read_file"]
-
 # Each gives None for a document that is not its own. What none of them knows is read as a plain table.
-FORMATS: list[Callable[[Document, FileOptions], list[Reading] | None]] = [
+FORMATS: list[Callable[[Document, ReadOptions], list[Reading] | None]] = [
     tmy.read_tmy2,
     tmy.read_tmy3,
     epw.read,
@@ -29,7 +26,7 @@ FORMATS: list[Callable[[Document, FileOptions], list[Reading] | None]] = [
 def read_file(path: Path, options: ReadOptions) -> list[Reading]:
     """One Reading for each site in the file, or an InputError that says why not."""
     with refusing(path.name or str(path)):
-        readings = _read_first_table(open_documents(path), FileOptions(**vars(options)))
+        readings = _read_first_table(open_documents(path), options)
         for reading in readings:
             frame = reading.frame
             if frame["ghi"].isna().all() and (reading.monthly or (frame["dhi"] + frame["dni"]).isna().all()):
@@ -38,7 +35,7 @@ def read_file(path: Path, options: ReadOptions) -> list[Reading]:
         return readings
 
 
-def _read_first_table(documents: list[Document], options: FileOptions) -> list[Reading]:
+def _read_first_table(documents: list[Document], options: ReadOptions) -> list[Reading]:
     refusals = []
     for document in documents:
         if others := [str(other.sheet) for other in documents if other is not document]:

@@ -10,10 +10,10 @@ from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, refusing
 from tasks.sources.files.rows import irradiance_table, read_rows, stopping_early
 from tasks.sources.files.soda import soda_header
-from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.stated import Stated
 from tasks.sources.files.table import Table, delimiter_of, find_table, split
 from tasks.sources.files.units import squash
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 _PERIOD = r'"?\d{4}-\d\d-\d\dT[\d:.]+/\d{4}-\d\d-\d\dT'
 _CLEAR_SKY = [f"Clear sky {name}" for name in ("GHI", "BHI", "DHI", "BNI")]
@@ -26,13 +26,13 @@ def parse_csv(body: bytes) -> Reading:
         document = text_document(body)
         if not (table := _table(document)):
             raise Refusal("it is cut off, or not the CSV that the service sends: try again later")
-        rows, stated = _rows(table, FileOptions())
+        rows, stated = _rows(table, ReadOptions())
         if table.notes or _stops_early(document, rows):
             raise Refusal("it is cut off before the end of its period: try again later", rows.index[-1])
-        return to_readings(rows, stated, FileOptions())[0]
+        return to_readings(rows, stated, ReadOptions())[0]
 
 
-def read(document: Document, options: FileOptions) -> list[Reading] | None:
+def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     if not (table := _table(document)):
         if document.find(r"^\W*Title: CAMS"):
             raise Refusal("it is cut off inside its header: download it again", len(document.head))
@@ -54,7 +54,7 @@ def _table(document: Document) -> Table | None:
     return None
 
 
-def _rows(table: Table, options: FileOptions) -> tuple[pd.DataFrame, Stated]:
+def _rows(table: Table, options: ReadOptions) -> tuple[pd.DataFrame, Stated]:
     document = table.document
     stated = soda_header(document, "CAMS", "cams")
     if unit := document.find(r'\buom:\s*"+([^"]+)'):

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tasks.sources.files.refusal import Refusal, listed, quoted
-from tasks.sources.files.stated import DateOrder
 from tasks.sources.files.units import parse_unit, squash
-from tasks.sources.reading import Label
+from tasks.sources.reading import DateOrder, Label
 
 IRRADIANCE = ("ghi", "dhi", "dni")
 CALENDAR = ("time", "year", "month", "day", "doy", "minute")

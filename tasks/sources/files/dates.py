@@ -6,8 +6,8 @@ from datetime import date
 
 from tasks.sources.files.numerals import folded
 from tasks.sources.files.refusal import Refusal, quoted
-from tasks.sources.files.stated import DateOrder
 from tasks.sources.files.units import squash
+from tasks.sources.reading import DateOrder
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 

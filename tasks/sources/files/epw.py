@@ -9,16 +9,16 @@ from tasks.sources.files.document import Document
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal
 from tasks.sources.files.rows import read_rows
-from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.stated import Stated
 from tasks.sources.files.table import Table, delimiter_of, split
 from tasks.sources.files.tmy import station_header
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 _FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 13: "ghi", 14: "dni", 15: "dhi"}
 _TYPICAL_SOURCES = r"(?i)TMY|IWEC|CWEC|TRY|SWERA|Meteonorm|\bMN\d"
 
 
-def read(document: Document, options: FileOptions) -> list[Reading] | None:
+def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     location = split("".join(document.head[:1]))
     if (
         len(location) < 10

@@ -7,11 +7,10 @@ from tasks.sources.files.monthly import long_step
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.rows import irradiance_table, read_rows
 from tasks.sources.files.soda import soda_header
-from tasks.sources.files.stated import FileOptions
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 
-def read(document: Document, options: FileOptions) -> list[Reading] | None:
+def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     if not document.find(r"^\W*HelioClim-?3 Archive|Site latitude \(positive means|Global Horiz\W+Clear-Sky"):
         return None
     stated = soda_header(document, "HelioClim-3", "helioclim-3")

@@ -3,11 +3,11 @@
 from tasks.sources.files.document import Document
 from tasks.sources.files.refusal import Refusal
 from tasks.sources.files.rows import irradiance_table, read_table
-from tasks.sources.files.stated import FileOptions, Stated
-from tasks.sources.reading import Reading
+from tasks.sources.files.stated import Stated
+from tasks.sources.reading import Reading, ReadOptions
 
 
-def read(document: Document, options: FileOptions) -> list[Reading]:
+def read(document: Document, options: ReadOptions) -> list[Reading]:
     if document.json is not None:
         raise Refusal(
             "it is JSON, but not NASA POWER's or PVGIS's data: give a table in CSV, xlsx or Parquet"

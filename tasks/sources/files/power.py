@@ -16,9 +16,9 @@ from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, quoted, refuse_first, refusing
 from tasks.sources.files.rows import irradiance_table, no_ghi, read_rows, stopping_early
 from tasks.sources.files.stamps import calendar_days
-from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.stated import Stated
 from tasks.sources.files.table import Table, find_table
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 GHI = "ALLSKY_SFC_SW_DWN"
 PARAMETERS = {GHI: "ghi", "ALLSKY_SFC_SW_DIFF": "dhi", "ALLSKY_SFC_SW_DNI": "dni", "ALLSKY_SRF_ALB": "albedo"}
@@ -31,12 +31,12 @@ def parse_json(body: bytes) -> Reading:
     """A reply of the point API. One of nothing but fill gives rows of NaN."""
     with refusing("NASA POWER's reply"):
         document = text_document(body)
-        if not (readings := _read_json(document, FileOptions())):
+        if not (readings := _read_json(document, ReadOptions())):
             raise Refusal("it is not the JSON that the service sends: check POWER_URL, or try again later")
         return readings[0]
 
 
-def read(document: Document, options: FileOptions) -> list[Reading] | None:
+def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     if document.json is not None:
         return _read_json(document, options)
     has_header = document.find(r"-BEGIN HEADER-|^\W*NASA/POWER \w.* (?:Resolution|Data)") is not None
@@ -90,7 +90,7 @@ def _with_zone(stated: Stated, zone: str | None, document: Document) -> Stated:
     return replace(stated, zone=zone)
 
 
-def _unfolded(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.DataFrame, Stated]:
+def _unfolded(table: Table, stated: Stated, options: ReadOptions) -> tuple[pd.DataFrame, Stated]:
     """A row for each parameter and year, with a column for each month, as a row for each month."""
     names = [name.upper() for name in table.names]
     wanted = [name for name in ("PARAMETER", "YEAR", "LAT", "LON", *_MONTH_KEYS) if name in names]
@@ -116,7 +116,7 @@ def _unfolded(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.Da
     return rows.set_index("line"), stated.noting(*table.notes)
 
 
-def _one_cell(cells: pd.DataFrame, stated: Stated, options: FileOptions) -> tuple[pd.DataFrame, Stated]:
+def _one_cell(cells: pd.DataFrame, stated: Stated, options: ReadOptions) -> tuple[pd.DataFrame, Stated]:
     north, east = (parse_numbers(cells[name], name) for name in ("LAT", "LON"))
     region = f"latitude {north.min():g} to {north.max():g}, longitude {east.min():g} to {east.max():g}"
     if options.latitude is None or options.longitude is None:
@@ -129,7 +129,7 @@ def _one_cell(cells: pd.DataFrame, stated: Stated, options: FileOptions) -> tupl
     return cells[(north == latitude) & (east == longitude)], stated.noting(note)
 
 
-def _read_json(document: Document, options: FileOptions) -> list[Reading] | None:
+def _read_json(document: Document, options: ReadOptions) -> list[Reading] | None:
     reply = document.json or {}
     header = reply.get("header")
     if isinstance(header, str) and "POWER" in header:

@@ -4,13 +4,13 @@ import pandas as pd
 
 from tasks.sources.files.document import Document
 from tasks.sources.files.rows import irradiance_table, read_table
-from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.stated import Stated
 from tasks.sources.files.table import find_table
 from tasks.sources.files.units import squash
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 
-def read(document: Document, options: FileOptions) -> list[Reading] | None:
+def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     if (reply := document.json) is not None:
         if not isinstance(reply.get("outputs"), dict) or "tmy_hourly" not in reply["outputs"]:
             return None

@@ -23,10 +23,10 @@ from tasks.sources.files.numerals import parse_coordinates, parse_numbers, tidy
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.refusal import Refusal, listed
 from tasks.sources.files.stamps import holds_date, read_stamps
-from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.stated import Stated
 from tasks.sources.files.table import Table, find_table
 from tasks.sources.files.units import squash
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 SUMMARY = r"(?i)(?:(?:ann|annual|year|yearly|grand|totals?|sum|mean|average|avg)\W*)+"
 
@@ -37,7 +37,7 @@ class NoTable(Refusal):
     """Nothing here looks like irradiance in time, though another sheet may."""
 
 
-def read_table(table: Table, stated: Stated, options: FileOptions) -> list[Reading]:
+def read_table(table: Table, stated: Stated, options: ReadOptions) -> list[Reading]:
     return to_readings(*read_rows(table, stated, options), options)
 
 
@@ -73,7 +73,7 @@ def _has_irradiance(names: list[str]) -> bool:
     return "ghi" in roles or {"dhi", "dni"} <= roles
 
 
-def read_rows(table: Table, stated: Stated, options: FileOptions) -> tuple[pd.DataFrame, Stated]:
+def read_rows(table: Table, stated: Stated, options: ReadOptions) -> tuple[pd.DataFrame, Stated]:
     planes, unplaced = plane_columns(table.names, options.planes)
     taken = {plane.position for plane in planes}
     columns = [column for column in find_columns(table.names) if column.position not in taken] + planes

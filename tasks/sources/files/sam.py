@@ -6,14 +6,13 @@ from tasks.sources.files.columns import role_of, roles_in
 from tasks.sources.files.document import Document
 from tasks.sources.files.readings import to_readings
 from tasks.sources.files.rows import irradiance_table, read_rows
-from tasks.sources.files.stated import FileOptions
 from tasks.sources.files.table import find_table, split
 from tasks.sources.files.tmy import station_header
 from tasks.sources.files.units import squash
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 
-def read(document: Document, options: FileOptions) -> list[Reading] | None:
+def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     if not (about := find_table(document, _is_site_header)):
         return None
     below = next((line for line in document.head[about.header_lines :] if squash(line)), "")

@@ -12,7 +12,8 @@ from tasks.sources.files.columns import Column, only_column
 from tasks.sources.files.dates import FIRST_YEAR, LAST_YEAR, date_readings, month_of, parse_clock, parse_dates
 from tasks.sources.files.numerals import parse_numbers
 from tasks.sources.files.refusal import Refusal, quoted, refuse_first
-from tasks.sources.files.stated import DateOrder, Stated
+from tasks.sources.files.stated import Stated
+from tasks.sources.reading import DateOrder
 
 TYPICAL_YEAR = 1990
 

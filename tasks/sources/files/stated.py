@@ -1,16 +1,9 @@
 """What is known about a file's rows, from the file and from the user."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Self
 
-from tasks.sources.reading import Label, ReadOptions
-
-DateOrder = Literal["day-first", "month-first"]
-
-
-@dataclass(frozen=True)
-class FileOptions(ReadOptions):
-    date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not settle it
+from tasks.sources.reading import Label
 
 
 @dataclass(frozen=True)

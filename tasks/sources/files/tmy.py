@@ -9,9 +9,9 @@ from tasks.sources.files.document import Document
 from tasks.sources.files.numerals import parse_coordinate
 from tasks.sources.files.refusal import Refusal
 from tasks.sources.files.rows import irradiance_table, read_table
-from tasks.sources.files.stated import FileOptions, Stated
+from tasks.sources.files.stated import Stated
 from tasks.sources.files.table import Table, split
-from tasks.sources.reading import Reading
+from tasks.sources.reading import Reading, ReadOptions
 
 _TMY2_HEADER = re.compile(
     r"\s*\d{5} +(?P<name>.+?) +\w\w +(?P<zone>[-+]?\d+) (?P<latitude>[NS] +\d+ +\d+)"
@@ -22,7 +22,7 @@ _TMY2_FIELDS |= {"ghi": (17, 21), "dni": (23, 27), "dhi": (29, 33)}
 _TMY2_WIDTH = 142
 
 
-def read_tmy2(document: Document, options: FileOptions) -> list[Reading] | None:
+def read_tmy2(document: Document, options: ReadOptions) -> list[Reading] | None:
     if not (header := _TMY2_HEADER.fullmatch("".join(document.head[:1])[:100])):
         return None
     # The fixed-width fields are set between tabs, line for line, and read as any other table.
@@ -39,7 +39,7 @@ def read_tmy2(document: Document, options: FileOptions) -> list[Reading] | None:
     )
 
 
-def read_tmy3(document: Document, options: FileOptions) -> list[Reading] | None:
+def read_tmy3(document: Document, options: ReadOptions) -> list[Reading] | None:
     if not document.find(r"Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)\W+ETR\b"):
         return None
     table = irradiance_table(document)
