@@ -30,16 +30,12 @@ def latitude(city: str) -> float:
     return float(SITES["latitude"][[city]].iloc[0])
 
 
-def daily(
-    city: str, model: str, diffuse: Literal["erbs", "page"], azimuths: Sequence[int] = (180,)
-) -> Floats:
+def daily(city: str, model: str, diffuse: Literal["erbs", "page"], azimuths: Sequence[int] = (180,)) -> Floats:
     """kWh/m²/day as [12, tilt 0 to 90, azimuth]."""
     ghi = SITES["ghi_kwh_m2_day"][[city]].to_numpy()
     fraction = diffuse_fraction(ghi, np.full(12, np.nan), latitude(city), diffuse, NO_DARK_MONTH)
     planes = np.arange(91.0), np.array(azimuths, dtype=float)
-    return np.asarray(
-        ghi[:, None, None] * tilted_ratio(model, fraction, latitude(city), *planes, DEFAULT_ALBEDO)
-    )
+    return np.asarray(ghi[:, None, None] * tilted_ratio(model, fraction, latitude(city), *planes, DEFAULT_ALBEDO))
 
 
 def libya_months() -> pd.DataFrame:
@@ -48,9 +44,7 @@ def libya_months() -> pd.DataFrame:
     for city, paper in published("libya").groupby("city", sort=False):
         south, north = np.moveaxis(daily(str(city), "liu_jordan_monthly", "page", (180, 0)), 2, 0)
         equator, pole = (each[None] * DAYS[:, None] for each in (south, north))
-        schedules, _ = schedule_tables(
-            ["liu_jordan_monthly"], equator, pole, latitude(str(city)), NO_DARK_MONTH
-        )
+        schedules, _ = schedule_tables(["liu_jordan_monthly"], equator, pole, latitude(str(city)), NO_DARK_MONTH)
         tilts = schedules.pivot(index="month", columns="schedule", values="tilt_deg")
         sites.append(
             paper.assign(
@@ -70,9 +64,7 @@ def libya_sites() -> pd.DataFrame:
     tilt_error = (months["tilt_deg"] - months["paper_tilt_deg"]).abs()
     ours = months.filter(regex="^[a-z]+_kwh_m2_day")
     light_error = (ours - months[[f"paper_{name}" for name in ours]].to_numpy()).abs().max(axis=1)
-    by_city = months.assign(tilt_error=tilt_error, near=tilt_error <= 1, light_error=light_error).groupby(
-        "city"
-    )
+    by_city = months.assign(tilt_error=tilt_error, near=tilt_error <= 1, light_error=light_error).groupby("city")
     # Like the paper, these gains weigh the twelve months equally.
     mean, paper = by_city.mean(), published("libya_annual").set_index("city")
     gain = 100 * (mean[list(ours)].div(mean["annual_kwh_m2_day"], axis=0) - 1)
@@ -99,9 +91,7 @@ def libya_fits() -> pd.DataFrame:
         ("Ours, on the paper's tilts", "paper_tilt_deg"),
         ("Ours, on our tilts", "tilt_deg"),
     ):
-        columns[title] = fit_forms(declination, months[tilts], DECLINATION_FORMS).set_index("form")[
-            "rmse_deg"
-        ]
+        columns[title] = fit_forms(declination, months[tilts], DECLINATION_FORMS).set_index("form")["rmse_deg"]
     return pd.DataFrame(columns).round(3).rename_axis("RMSE, °")
 
 
@@ -135,9 +125,7 @@ def istanbul_as_printed(azimuths: Sequence[int]) -> Floats:
 
 def istanbul_annual() -> pd.DataFrame:
     paper = published("istanbul_annual").set_index("azimuth_deg")
-    annual = MJ_PER_KWH * np.tensordot(
-        DAYS, daily("Istanbul", "klein_theilacker", "erbs", list(paper.index)), 1
-    )
+    annual = MJ_PER_KWH * np.tensordot(DAYS, daily("Istanbul", "klein_theilacker", "erbs", list(paper.index)), 1)
     printed = MJ_PER_KWH * istanbul_as_printed(list(paper.index))
     columns = {
         "Tilt, paper": paper["paper_tilt_deg"],
@@ -200,9 +188,7 @@ TABLES = {
 
 def markdown(table: pd.DataFrame) -> str:
     """Each column is printed with as many decimals as its values need."""
-    cells = table.apply(
-        lambda column: column.map(f"{{:.{_decimals(column.to_numpy())}f}}".format)
-    ).reset_index()
+    cells = table.apply(lambda column: column.map(f"{{:.{_decimals(column.to_numpy())}f}}".format)).reset_index()
     header = f"| {' | '.join(cells.columns)} |\n|---|{'--:|' * len(table.columns)}"
     return "\n".join([header, *(f"| {' | '.join(map(str, row))} |" for row in cells.to_numpy())])
 

@@ -54,7 +54,7 @@ class Validator:
                     raise RuntimeError(f"Great Expectations could not run a check: {result.exception_info}")
                 rows = np.full(len(frame), whole)
                 rows[failing or []] = True
-                meta: dict[str, Any] = result.expectation_config.meta  # type: ignore[union-attr,assignment]
+                meta: dict[str, Any] = result.expectation_config.meta  # type: ignore[union-attr]
                 found.append(Failure(meta["check"], Effect(meta["effect"]), meta["fault"], rows))
             self.results.append(validation)
         return found
@@ -108,11 +108,9 @@ def write_data_docs(
         )
         run = RunIdentifier(run_name=run_name)
         for number, (name, result) in enumerate(results):
-            result.meta = {**(result.meta or {}), "run_id": run}
-            result.meta["active_batch_definition"] = {"data_asset_name": name}
-            key = ValidationResultIdentifier(
-                ExpectationSuiteIdentifier(result.suite_name), run, f"batch-{number}"
-            )
+            meta: Any = {**(result.meta or {}), "run_id": run, "active_batch_definition": {"data_asset_name": name}}
+            result.meta = meta
+            key = ValidationResultIdentifier(ExpectationSuiteIdentifier(result.suite_name), run, f"batch-{number}")
             context.validation_results_store.set(key, result)
         context.build_data_docs()
     return folder / "index.html"

@@ -41,7 +41,7 @@ class Finding(NamedTuple):
 @dataclass(frozen=True)
 class Verdict:
     findings: list[Finding]
-    flags: pd.Categorical  # for each row, the checks that it failed, joined by commas
+    flags: "pd.Categorical[str]"  # for each row, the checks that it failed, joined by commas
     usable: Bools
 
     @property
@@ -75,17 +75,11 @@ def check_structure(validator: Validator, batches: list[Batch]) -> Finding:
     view = pd.concat([_structure_view(batch, monthly) for batch in batches], ignore_index=True)
     suite = suites.monthly_structure if monthly else suites.interval_structure
     faults = [failure.fault for failure in validator.failures(suite, view, whole=True)]
-    return (
-        Finding("structure", "fail", len(faults), ", and ".join(sorted(faults)))
-        if faults
-        else Finding("structure")
-    )
+    return Finding("structure", "fail", len(faults), ", and ".join(sorted(faults))) if faults else Finding("structure")
 
 
 def _structure_view(batch: Batch, monthly: bool) -> pd.DataFrame:
-    view = batch.frame.filter(["ghi", "dhi", "dni", "minutes", "month"]).assign(
-        km_from_site=batch.km_from_site
-    )
+    view = batch.frame.filter(["ghi", "dhi", "dni", "minutes", "month"]).assign(km_from_site=batch.km_from_site)
     if monthly:
         year = batch.frame["year"].astype(float)
         return view.assign(year=year, year_and_month=year.fillna(0) * 100 + view["month"])
@@ -93,13 +87,11 @@ def _structure_view(batch: Batch, monthly: bool) -> pd.DataFrame:
     own_clock = pd.DatetimeIndex(batch.frame["stamp"]) if "stamp" in batch.frame else times
     off_grid = (own_clock - own_clock.min()).total_seconds().to_numpy() % (view["minutes"].to_numpy() * 60)
     first, last = map(pd.Timestamp, batch.asked or (times.min(), times.max()))
-    outside = np.maximum((first.floor("D") - times.floor("D")).days, (times - last).days).to_numpy().clip(0)
+    outside = np.max([(first.floor("D") - times.floor("D")).days, (times - last).days], axis=0, initial=0)
     return view.assign(time_utc=times, year=times.year, seconds_off_grid=off_grid, days_outside=outside)
 
 
-def judge(
-    validator: Validator, frame: pd.DataFrame, latitude: float, longitude: float, whole: bool
-) -> Verdict:
+def judge(validator: Validator, frame: pd.DataFrame, latitude: float, longitude: float, whole: bool) -> Verdict:
     """Every check but structure. Data that stand or fall `whole` are blocked by a single blocked month."""
     if "month" in frame:
         return _judge_means(validator, frame, latitude, whole)
@@ -154,9 +146,7 @@ def _period_findings(
 
     nothing_left = whole or len(odd) == months["clearness"].count()
     findings = [
-        _finding(
-            "clearness", len(odd) or len(dim), _clearness_detail(odd, dim), nothing_left or len(dim) > 0
-        ),
+        _finding("clearness", len(odd) or len(dim), _clearness_detail(odd, dim), nothing_left or len(dim) > 0),
         _finding("coverage", len(thin), f"under {MIN_COVERAGE:.0%} covered, so not used: {_names(thin)}"),
     ]
     if shifts is not None:
@@ -168,9 +158,7 @@ def _period_findings(
     return findings
 
 
-def _rows(
-    failures: list[Failure], count: int, check: str | None = None, effect: Effect | None = None
-) -> Bools:
+def _rows(failures: list[Failure], count: int, check: str | None = None, effect: Effect | None = None) -> Bools:
     rows = np.zeros(count, dtype=bool)
     for failure in failures:
         if check in (None, failure.check) and effect in (None, failure.effect):
@@ -178,12 +166,9 @@ def _rows(
     return rows
 
 
-def _flags(failed: dict[str, Bools]) -> pd.Categorical:
+def _flags(failed: dict[str, Bools]) -> "pd.Categorical[str]":
     codes = np.sum([rows.astype(np.int8) << bit for bit, rows in enumerate(failed.values())], axis=0)
-    names = [
-        ",".join(check for bit, check in enumerate(failed) if code >> bit & 1)
-        for code in range(1 << len(failed))
-    ]
+    names = [",".join(check for bit, check in enumerate(failed) if code >> bit & 1) for code in range(1 << len(failed))]
     return pd.Categorical.from_codes(codes, pd.Index(names))
 
 
@@ -192,7 +177,7 @@ def _finding(check: str, count: int, detail: str, blocks: bool | np.bool_ = Fals
 
 
 def _row_finding(check: str, rows: Bools, times: pd.Index) -> Finding:
-    count, first = int(rows.sum()), times[rows.argmax()]
+    count, first = int(rows.sum()), times[int(rows.argmax())]
     noun = "interval" if count == 1 else "intervals"
     return _finding(check, count, f"{count:,} {noun} {_ROW_FAULTS[check]} (first {first:%Y-%m-%d %H:%M} UTC)")
 

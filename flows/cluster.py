@@ -32,9 +32,7 @@ def connect(address: str) -> Iterator[tuple[TaskRunner[Any], int]]:
 
     with ExitStack() as stack:
         try:
-            runner = stack.enter_context(
-                DaskTaskRunner(address=address, client_kwargs={"timeout": _PATIENCE_SECONDS})
-            )
+            runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs={"timeout": _PATIENCE_SECONDS}))
             client = runner.client
         except (OSError, ValueError):
             raise InputError(
@@ -43,7 +41,5 @@ def connect(address: str) -> Iterator[tuple[TaskRunner[Any], int]]:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         except TimeoutError:
-            raise InputError(
-                f"The Dask cluster at {address} has no workers: start one with `dask worker`."
-            ) from None
+            raise InputError(f"The Dask cluster at {address} has no workers: start one with `dask worker`.") from None
         yield runner, sum(client.nthreads().values())

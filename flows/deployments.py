@@ -59,9 +59,7 @@ def check_cron(cron: str) -> None:
     try:
         Cron(cron)
     except ValueError:
-        raise InputError(
-            f"{cron!r} is not a cron schedule: write five fields, such as '0 2 * * *'."
-        ) from None
+        raise InputError(f"{cron!r} is not a cron schedule: write five fields, such as '0 2 * * *'.") from None
 
 
 def serve_deployments(home: Home, cron: str) -> None:

@@ -89,9 +89,7 @@ def execute(plan: Plan, call: Call) -> None:
     create_table_artifact(table, key=f"{plan.flow}-summary", description="What happened to each site")
     if failed := [outcome for outcome in call.outcomes if outcome.error]:
         first = f"{failed[0].site}: {failed[0].error}"
-        raise SitesFailedError(
-            f"{len(failed)} of {len(call.outcomes)} failed or were held back, first {first}"
-        )
+        raise SitesFailedError(f"{len(failed)} of {len(call.outcomes)} failed or were held back, first {first}")
 
 
 def _work_through(jobs: list[Job], shop: Workshop, call: Call) -> list[tuple[str, Any]]:
@@ -171,11 +169,7 @@ def _computers(settings: Settings) -> Iterator[tuple[TaskRunner[Any], int]]:
 
 def _publish(plan: Plan, shop: Workshop, outcomes: list[Outcome]) -> None:
     offline = next((outcome for outcome in outcomes if outcome.unreachable), None)
-    if (
-        offline
-        and plan.flow == "backfill"
-        and not any(o.requests or o.outcome == "updated" for o in outcomes)
-    ):
+    if offline and plan.flow == "backfill" and not any(o.requests or o.outcome == "updated" for o in outcomes):
         raise RunError(offline.error)
     writer.forget_old_requests(shop.session.connection, clock.today() - timedelta(GAP_RETRY_DAYS))
     shop.session.publish(
@@ -191,6 +185,4 @@ def _mark_crashed(session: Session) -> None:
     for other in session.unfinished:
         if other.state == "crashed":
             with get_client(sync_client=True) as client, suppress(ObjectNotFound):
-                client.set_flow_run_state(
-                    UUID(other.run_id), Crashed(message="Its process died."), force=True
-                )
+                client.set_flow_run_state(UUID(other.run_id), Crashed(message="Its process died."), force=True)

@@ -1,6 +1,7 @@
 """Every result table for one site."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -89,7 +90,7 @@ def analyze(
         best |= {"years": len(study.years) if dated else np.nan, "diffuse_estimated_pct": 100 * estimated}
         tables["recommendations"] = pd.DataFrame([best])
         if sky:
-            tables["tilted_daily"] = tilted_daily(sky, int(best["tilt_deg"]), int(best["azimuth_deg"]))
+            tables["tilted_daily"] = tilted_daily(sky, best["tilt_deg"], best["azimuth_deg"])
     if sky and measured_planes(frame):
         tables["model_scores"] = model_scores(sky, frame)
     return {name: _rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
@@ -161,11 +162,11 @@ class _Study:
             tables["model_deviation"] = self._deviation
         return tables
 
-    def recommendation(self, model: str) -> dict[str, str | float | None]:
+    def recommendation(self, model: str) -> dict[str, Any]:
         index = self._models.index(model)
         best = {name: values[index, -1].item() for name, values in self._optimum._asdict().items()}
         tilt, side = best["tilt_deg"], self._facings.index(best["azimuth_deg"])
-        row: dict[str, str | float | None] = {"model": model, **best}
+        row: dict[str, Any] = {"model": model, **best}
         row |= dict.fromkeys(("panel_min_tilt_deg", "panel_max_tilt_deg", "worst_loss_pct"), np.nan)
         row |= {"least_risk_model": None, "years": np.nan, "p90_interannual_kwh_m2": np.nan}
         if self._panel:
@@ -179,9 +180,7 @@ class _Study:
 
     @cached_property
     def _yearly(self) -> Floats:
-        return np.concatenate(
-            [climate.yearly(self.years, TILTS, self._facings) for climate in self._climates]
-        )
+        return np.concatenate([climate.yearly(self.years, TILTS, self._facings) for climate in self._climates])
 
     @cached_property
     def _panel(self) -> list[int]:

@@ -20,9 +20,7 @@ class Choices:
     diffuse: str
 
 
-def choose(
-    monthly: bool, model: str | None = None, albedo: float | None = None, diffuse: str | None = None
-) -> Choices:
+def choose(monthly: bool, model: str | None = None, albedo: float | None = None, diffuse: str | None = None) -> Choices:
     """Checked choices for hourly data or monthly means. Monthly means cannot follow an hourly model."""
     model = model or DEFAULT_MODEL
     albedo = DEFAULT_ALBEDO if albedo is None else albedo

@@ -54,9 +54,7 @@ class HourlyClimate:
 class MonthlyClimate:
     """From the used months' `year`, `month`, and `ghi` and `dhi` in kWh/m²/day."""
 
-    def __init__(
-        self, means: pd.DataFrame, latitude: float, albedo: float, diffuse: Literal["erbs", "page"]
-    ) -> None:
+    def __init__(self, means: pd.DataFrame, latitude: float, albedo: float, diffuse: Literal["erbs", "page"]) -> None:
         self.models = list(MONTHLY_MODELS)
         self._means = means.assign(days=days_in(means))
         self._latitude, self._albedo, self._diffuse = latitude, albedo, diffuse
@@ -72,12 +70,10 @@ class MonthlyClimate:
         return np.asarray(np.stack(each, axis=1).sum(axis=2))
 
     def _totals(self, means: pd.DataFrame, tilts: Angles, azimuths: Angles) -> Floats:
-        month, days, ghi, dhi = (
-            means[name].to_numpy(dtype=float) for name in ("month", "days", "ghi", "dhi")
-        )
+        month, days, ghi, dhi = (means[name].to_numpy(dtype=float) for name in ("month", "days", "ghi", "dhi"))
 
         def total(values: Floats) -> Floats:
-            return np.bincount(month.astype(np.int64) - 1, values, 12)
+            return np.bincount(month.astype(np.int64) - 1, values, 12).astype(float)
 
         dark = dark_months(self._latitude)
         with np.errstate(invalid="ignore"):  # 0/0 is a month without data
@@ -88,9 +84,7 @@ class MonthlyClimate:
         irradiation, daily = (np.where(dark & np.isnan(values), 0, values) for values in (irradiation, daily))
         fraction = diffuse_fraction(daily, diffuse, self._latitude, self._diffuse, dark)
         planes = np.asarray(tilts, dtype=float), np.asarray(azimuths, dtype=float)
-        ratios = [
-            tilted_ratio(model, fraction, self._latitude, *planes, self._albedo) for model in self.models
-        ]
+        ratios = [tilted_ratio(model, fraction, self._latitude, *planes, self._albedo) for model in self.models]
         return np.asarray(np.array(ratios) * irradiation[:, None, None])
 
 
@@ -105,9 +99,7 @@ def monthly_means_of(sky: Sky) -> pd.DataFrame:
     """An hourly site's own monthly means, in kWh/m²/day."""
     months = sky.months[sky.months["hours"] > 0]
     days = months["days"] * months["coverage"]
-    return months[["year", "month", "coverage", "used"]].assign(
-        ghi=months["ghi"] / days, dhi=months["dhi"] / days
-    )
+    return months[["year", "month", "coverage", "used"]].assign(ghi=months["ghi"] / days, dhi=months["dhi"] / days)
 
 
 def prepare_means(frame: pd.DataFrame, latitude: float) -> pd.DataFrame:

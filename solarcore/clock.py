@@ -33,7 +33,7 @@ def clock_shift(intervals: pd.DataFrame, latitude: float, longitude: float) -> f
     # Around the solstices of high latitudes there is no clear sunrise to go by.
     rises_and_sets = (path.level + path.swing > 0.1) & (path.level - path.swing < -0.05)
     path, brightest = Path(*(values[rises_and_sets] for values in path)), brightest[rises_and_sets]
-    trace = light.to_numpy()[brightest] ** _ROOT
+    trace: Floats = np.power(light.to_numpy()[brightest], _ROOT)
     if np.count_nonzero(trace) < 5:
         return np.nan
 
@@ -48,9 +48,7 @@ def _agreement(path: Path, shifts: Floats, trace: Floats, window: Ints) -> Float
     moved = path._replace(hour_angle=path.hour_angle + shifts[:, None] * np.pi / 720)
     clear = moved.mean_cos() ** (_CLEAR_SKY_EXPONENT * _ROOT)
     half_days = 2 * (window.max() + 1)
-    group = (
-        np.arange(shifts.size)[:, None] * half_days + 2 * window + (np.sin(moved.hour_angle) > 0)
-    ).ravel()
+    group = (np.arange(shifts.size)[:, None] * half_days + 2 * window + (np.sin(moved.hour_angle) > 0)).ravel()
     size = shifts.size * half_days
     product, square = (np.bincount(group, (clear * other).ravel(), size) for other in (trace, clear))
     explained: Floats = (product**2 / np.maximum(square, 1e-12)).reshape(shifts.size, -1).sum(axis=1)

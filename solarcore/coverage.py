@@ -17,7 +17,7 @@ SEAM_SECONDS = 5  # intervals converted from true solar time miss or overlap eac
 def dark_months(latitude: float) -> Bools:
     """For each calendar month, whether almost no sunlight reaches even the top of the atmosphere."""
     hours = np.arange("2001", "2002", dtype="datetime64[h]")
-    sun = sun_over(hours.astype(np.int64) * 3600.0, np.full(hours.size, 60.0), latitude, 0)
+    sun = sun_over(hours.astype("datetime64[s]").astype(float), np.full(hours.size, 60.0), latitude, 0)
     month = hours.astype("datetime64[M]").astype(np.int64) % 12
     kwh_m2_day = np.bincount(month, sun.dni_extra * sun.mean_cos) / np.bincount(month) * 24 / 1000
     return kwh_m2_day < DARK_KWH_M2_DAY
@@ -35,7 +35,7 @@ def daily_sums(intervals: pd.DataFrame, latitude: float, longitude: float, **w_m
     first_day, count = int(dates[0].astype(np.int64)), dates.size
 
     def by_day(irradiance: Floats) -> Floats:
-        return np.bincount(day - first_day, np.nan_to_num(irradiance) * minutes / 60_000, count)
+        return np.bincount(day - first_day, np.nan_to_num(irradiance) * minutes / 60_000, count).astype(float)
 
     days = pd.DataFrame({name: by_day(values) for name, values in w_m2.items()}, pd.DatetimeIndex(dates))
     days["hours"] = np.bincount(day - first_day, minutes / 60, count)

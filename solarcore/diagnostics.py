@@ -71,16 +71,14 @@ def month_measures(
     )
     months = monthly_sums(days, latitude)
     enough = months["judged"] >= _LEAST_MONTH_SHARE * months["extraterrestrial"]
-    judgeable = ~months["dark"] & (months["judged"] > 1) & (enough | ~enough.any())
+    judgeable = ~months["dark"] & (months["judged"] > 1) & (enough | (not enough.any()))
     return months.assign(clearness=(months["ghi"] / months["judged"]).where(judgeable))
 
 
 def mean_measures(means: pd.DataFrame, dark: Bools, latitude: float) -> pd.DataFrame:
     """The same for a table of monthly means."""
     month, days = means["month"].to_numpy() - 1, days_in(means)
-    judged = pd.Series(extraterrestrial_daily(latitude)[month] * days, means.index).where(
-        means["ghi"].notna()
-    )
+    judged = pd.Series(extraterrestrial_daily(latitude)[month] * days, means.index).where(means["ghi"].notna())
     ghi = means["ghi"] * days
     return means.assign(
         ghi=ghi,

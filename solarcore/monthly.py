@@ -77,9 +77,7 @@ def extraterrestrial_daily(latitude: float) -> Floats:
     return np.asarray(12 / np.pi * normal * _daily_cos_zenith(latitude))
 
 
-def diffuse_fraction(
-    ghi: Floats, dhi: Floats, latitude: float, method: Literal["erbs", "page"], dark: Bools
-) -> Floats:
+def diffuse_fraction(ghi: Floats, dhi: Floats, latitude: float, method: Literal["erbs", "page"], dark: Bools) -> Floats:
     """Hd/H from daily means in kWh/m²/day: as given, or where `dhi` is NaN from the clearness KT = H/H0.
 
     page:              1 − 1.13 KT

@@ -2,19 +2,35 @@
 
 For a fixed azimuth cos θ = cos z cos β + h sin β, so the sun lights every tilt below atan2(cos z, −h).
 Binning the weights by that cut-off, one cumulative sum gives the sunlit total at all tilts. On the sunlit
-side cos θ is the dot product of the sun's direction with the plane's normal, so its powers separate into
-products of their components.
+side the binomial theorem splits each power of cos θ into parts of time and parts of tilt.
 """
 
-from itertools import combinations_with_replacement
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.sparse import csc_array
+from scipy.special import comb
 
-from solarcore.arrays import Floats
+from solarcore.arrays import Bools, Floats, Ints
 from solarcore.models.terms import Lobe, Shape, Term, Terms, evaluate
 
 _BLOCK = 1 << 16  # values evaluated at once: small enough to stay in the processor's cache
+_LOBE_TILTS = 14  # a smooth lobe is evaluated at this many tilts, and interpolated between them
+
+
+class Times(NamedTuple):
+    """Intervals, sorted by the group that they are summed into."""
+
+    sun: Floats  # directions, as from `direction`
+    share: Floats  # what each counts for
+    group: Ints
+
+    def by_group(self) -> list[tuple[int, slice]]:
+        groups, first = np.unique(self.group, return_index=True)
+        return [(g, slice(*rows)) for g, rows in zip(groups, pairwise([*first, self.group.size]), strict=True)]
 
 
 def direction(zenith: Floats, azimuth: Floats) -> Floats:
@@ -23,108 +39,108 @@ def direction(zenith: Floats, azimuth: Floats) -> Floats:
     return np.array(np.broadcast_arrays(up, north, east))
 
 
-def _products(vectors: Floats, power: int) -> Floats:
-    """The distinct products of `power` components, scaled so that (a·b)^power = products(a)·products(b)."""
-    if power == 0:
-        return np.ones_like(vectors[:1])
-    if power == 1:
-        return vectors
-    pairs = combinations_with_replacement(range(3), 2)
-    return np.array([vectors[i] * vectors[j] * (1 if i == j else np.sqrt(2)) for i, j in pairs])
-
-
 class Planes:
     """Every pair of the given tilts (ascending) and azimuths, in radians."""
 
     def __init__(self, tilts: Floats, azimuths: Floats) -> None:
         self.tilts = tilts
-        self._headings = np.array([np.cos(azimuths), np.sin(azimuths)])
-        self._normals = direction(tilts[:, None], azimuths)
-        self._normal_products = [_products(self._normals, power) for power in range(3)]
-        self._flat_normals = self._normals.reshape(3, -1).astype(np.float32)
         self.shape = (tilts.size, azimuths.size)
+        self._azimuths = azimuths
+        self._headings = np.array([np.cos(azimuths), np.sin(azimuths)])
 
-    def total(self, sun: Floats, share: Floats, models: list[Terms]) -> Floats:
-        """Σ share · max(terms, 0) over time for each list of terms, as [list, tilt, azimuth]."""
-        totals = np.zeros((len(models), *self.shape))
-        sunlit: list[tuple[Floats, Term]] = []
-        for total, terms in zip(totals, models, strict=True):
-            by_tilt = np.zeros_like(self.tilts)
-            for term in terms:
-                if isinstance(term, Lobe):
-                    total += self._lobe_total(sun, share, term)
-                elif term.shape is Shape.ANY:
-                    by_tilt += (share * term.weight).sum() * term.factor(self.tilts)
-                else:
-                    sunlit.append((total, term))
-            total += by_tilt[:, None]
-            self._add_floor(total, sun, share, terms)
-        sums = self._sunlit_totals(sun, share, [term for _, term in sunlit])
-        for (total, _), term_total in zip(sunlit, sums, strict=True):
-            total += term_total
-        return totals
+    def add_terms(self, totals: Floats, times: Times, terms: list[Term], mix: Floats) -> None:
+        """Add Σ share · term to totals[model, group, tilt, azimuth]; mix[model, term] says whose each term is."""
+        weights = np.array([term.weight for term in terms]) * times.share
+        factors = np.array([term.factor(self.tilts) for term in terms])
+        plain = np.array([term.shape is Shape.ANY for term in terms])
+        powers = np.array([-1 if term.shape.value is None else term.shape.value for term in terms])
 
-    def _sunlit_totals(self, sun: Floats, share: Floats, terms: list[Term]) -> list[Floats]:
+        # For each power j of h: what goes with it in time, as [time, term], and in tilt, as [tilt, model, term].
+        in_time, in_tilt = [], []
+        for j in range(powers.max() + 1):
+            has = powers >= j
+            rest = (powers[has] - j)[:, None]
+            in_time.append((weights[has] * np.vander(times.sun[0], 3, increasing=True).T[rest[:, 0]]).T.copy())
+            angles = comb(rest + j, j) * np.cos(self.tilts) ** rest * np.sin(self.tilts) ** j
+            in_tilt.append((factors[has] * angles).T[:, None] * mix[:, has])
+
+        for group, rows in times.by_group():
+            total = totals[:, group].transpose(1, 0, 2)
+            total += (factors[plain].T @ (mix[:, plain] * weights[plain, rows].sum(axis=1)).T)[:, :, None]
+            sums = self._sunlit_sums(times.sun[:, rows], [values[rows] for values in in_time])
+            for coefficients, lit in zip(in_tilt, sums, strict=True):
+                total += coefficients @ lit.transpose(0, 2, 1)
+
+    def _sunlit_sums(self, sun: Floats, weights: list[Floats]) -> Iterator[Floats]:
+        """For each j, Σ weights[j] · h^j over the times that light each plane, as [tilt, azimuth, term]."""
         tilt_count, azimuth_count = self.shape
-        cut_off = np.arctan2(sun[0, :, None], -sun[1:].T @ self._headings)
-        # Bin 0 holds the times that light every tilt, and bin k those that leave the k steepest in shade.
-        bins = (tilt_count - np.searchsorted(self.tilts, cut_off)) * azimuth_count + np.arange(azimuth_count)
-        binning = csc_array(
-            (np.ones(bins.size), bins.ravel(), np.arange(0, bins.size + 1, azimuth_count)),
-            shape=((tilt_count + 1) * azimuth_count, share.size),
-        )
-        sun_products = [_products(sun, power) * share for power in range(3)]
-        moments = [sun_products[term.shape.value or 0] * term.weight for term in terms]
-        lit = (binning @ np.concatenate(moments).T).reshape(tilt_count + 1, azimuth_count, -1)
-        for steeper, flatter in zip(lit[:-2], lit[1:-1], strict=True):  # np.cumsum is slow on this axis
-            flatter += steeper
-        by_moment = np.moveaxis(lit[-2::-1], -1, 0)
-        by_term = np.split(by_moment, np.cumsum([len(moment) for moment in moments])[:-1])
-        return [
-            np.einsum("mta,mta->ta", sums, self._normal_products[term.shape.value or 0])
-            * term.factor(self.tilts)[:, None]
-            for term, sums in zip(terms, by_term, strict=True)
-        ]
+        h = sun[1:].T @ self._headings
+        lit_tilts = np.searchsorted(self.tilts, np.arctan2(sun[0, :, None], -h)).astype(np.int32)
+        bins = (lit_tilts * azimuth_count + np.arange(azimuth_count, dtype=np.int32)).ravel()
+        starts = np.arange(0, bins.size + 1, azimuth_count, dtype=np.int32)
+        binning = csc_array((np.ones(bins.size), bins, starts), shape=((tilt_count + 1) * azimuth_count, len(h)))
+        for values in weights:
+            sums = (binning @ values).reshape(tilt_count + 1, azimuth_count, -1)[1:]
+            for steeper, flatter in pairwise(sums[::-1]):  # np.cumsum is slow on this axis
+                flatter += steeper
+            yield sums
+            binning.data *= h.ravel()
 
-    def _lobe_total(self, sun: Floats, share: Floats, lobe: Lobe) -> Floats:
-        """A lobe does not separate, so it is evaluated on every plane; single precision is ample."""
+    def add_lobe(self, total: Floats, times: Times, lobe: Lobe) -> None:
+        """Add to total[group, tilt, azimuth]. A lobe does not separate; single precision is ample for it."""
+        tilts, interpolation = self._lobe_tilts(lobe.smooth)
+        normals = direction(tilts[:, None], self._azimuths).reshape(3, -1).astype(np.float32)
         rows = np.flatnonzero(lobe.weight)
-        weight = (share * lobe.weight)[rows].astype(np.float32)
+        weight = (times.share * lobe.weight)[rows].astype(np.float32)
         # Just under unit length, so that rounding cannot take a cosine past 1.
-        directions = (sun[:, rows].T * (1 - 5e-7)).astype(np.float32)
+        sun = (times.sun[:, rows].T * (1 - 3e-7)).astype(np.float32)
         parameters = [values[rows, None].astype(np.float32) for values in lobe.parameters]
-        total = np.zeros(self._flat_normals.shape[1])
-        for block in _blocks(rows.size, total.size):
-            cos_incidence = directions[block] @ self._flat_normals
-            total += weight[block] @ lobe.profile(cos_incidence, *(values[block] for values in parameters))
-        return total.reshape(self.shape)
+        for group, members in times._replace(group=times.group[rows]).by_group():
+            sums = np.zeros(normals.shape[1])
+            for block in _blocks(members, sums.size):
+                sums += weight[block] @ lobe.profile(sun[block] @ normals, *(values[block] for values in parameters))
+            total[group] += interpolation @ sums.reshape(tilts.size, -1)
 
-    def _add_floor(self, total: Floats, sun: Floats, share: Floats, terms: Terms) -> None:
+    def _lobe_tilts(self, smooth: bool) -> tuple[Floats, Floats]:
+        """The tilts to evaluate, and the matrix that takes values there to all tilts. Flat and upright are exact."""
+        if not smooth or self.tilts.size <= _LOBE_TILTS:
+            return self.tilts, np.eye(self.tilts.size)
+        nodes = chebyshev.chebpts2(_LOBE_TILTS)
+        at_nodes, at_tilts = (chebyshev.chebvander(x, _LOBE_TILTS - 1) for x in (nodes, self.tilts * 4 / np.pi - 1))
+        return np.asarray((nodes + 1) * np.pi / 4), np.asarray(at_tilts @ np.linalg.inv(at_nodes))
+
+    def add_floor(self, total: Floats, times: Times, terms: Terms) -> None:
         """Add what max(·, 0) changes, evaluating only the times and tilts where the sum can be negative."""
-        signed = [t for t in terms if isinstance(t, Term) and t.shape in (Shape.ANY, Shape.SUNLIT)]
-        if not signed:
+        signed = [term for term in terms if isinstance(term, Term) and term.shape in (Shape.ANY, Shape.SUNLIT)]
+        factors = np.array([term.factor(self.tilts) for term in signed])
+        if all(term.weight.min() >= 0 for term in signed) and (factors >= 0).all():
             return
         weights = np.array([term.weight for term in signed])
-        factors = np.array([term.factor(self.tilts) for term in signed])
-        sunlit = np.array([term.shape is Shape.SUNLIT for term in signed])
+        plain = np.array([term.shape is Shape.ANY for term in signed])
 
-        least = np.minimum(weights * factors.min(axis=1)[:, None], weights * factors.max(axis=1)[:, None])
-        suspects = np.flatnonzero(least[~sunlit].sum(axis=0) + np.minimum(least[sunlit].sum(axis=0), 0) < 0)
-        if not suspects.size:
-            return
-        weights = weights[:, suspects]
-        lowest = factors[~sunlit].T @ weights[~sunlit] + np.minimum(factors[sunlit].T @ weights[sunlit], 0)
-        tilts, columns = np.nonzero(lowest < 0)
+        # Between a few tilts the factors are all but straight, which rules out most times at little cost.
+        probes = np.unique(np.linspace(0, self.tilts.size - 1, 7).astype(int))
+        straight = np.array([np.interp(self.tilts, self.tilts[probes], factor[probes]) for factor in factors])
+        margin = np.abs(factors - straight).max(axis=1) @ np.abs(weights)
+        suspects = np.flatnonzero(_lowest(factors[:, probes], weights, plain).min(axis=0) < margin)
+        tilts, columns = np.nonzero(_lowest(factors, weights[:, suspects], plain) < 0)
 
-        for block in _blocks(tilts.size, self.shape[1]):
+        for block in _blocks(slice(0, tilts.size), self.shape[1]):
             tilt, rows = tilts[block], suspects[columns[block]]
-            angle, here = self.tilts[tilt, None], sun[:, rows]
-            cos_incidence = here[0, :, None] * np.cos(angle) + (here[1:].T * np.sin(angle)) @ self._headings
+            angle, sun = self.tilts[tilt, None], times.sun[:, rows]
+            cos_incidence = sun[0, :, None] * np.cos(angle) + (sun[1:].T * np.sin(angle)) @ self._headings
             value = evaluate([term.take(rows[:, None]) for term in terms], angle, cos_incidence)
-            distinct, first = np.unique(tilt, return_index=True)
-            total[distinct] -= np.add.reduceat(np.minimum(value, 0) * share[rows, None], first)
+            group = times.group[rows]
+            first = np.flatnonzero(np.diff(tilt * len(total) + group, prepend=-1))
+            total[group[first], tilt[first]] -= np.add.reduceat(np.minimum(value, 0) * times.share[rows, None], first)
 
 
-def _blocks(rows: int, width: int) -> list[slice]:
+def _lowest(factors: Floats, weights: Floats, plain: Bools) -> Floats:
+    """The least that the terms can add up to, in shade or in sun: [tilt, time]."""
+    lowest: Floats = factors[plain].T @ weights[plain]
+    return lowest if plain.all() else lowest + np.minimum(factors[~plain].T @ weights[~plain], 0)
+
+
+def _blocks(rows: slice, width: int) -> list[slice]:
     step = max(_BLOCK // width, 1)
-    return [slice(first, first + step) for first in range(0, rows, step)]
+    return [slice(first, min(first + step, rows.stop)) for first in range(rows.start, rows.stop, step)]

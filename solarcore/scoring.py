@@ -60,7 +60,7 @@ def _trusted_records(sky: Sky, frame: pd.DataFrame) -> pd.DataFrame:
     records = records.join(given[list(measured_planes(frame))])
     residual = records["dni"] * np.cos(np.radians(records["solar_zenith"])) + records["dhi"] - records["ghi"]
     trusted = (records["solar_zenith"] < 80) & (records["ghi"] > 20) & (records["dhi"] > 5)
-    return records.loc[trusted & (residual.abs() < 30)]
+    return pd.DataFrame(records.loc[trusted & (residual.abs() < 30)])
 
 
 def _error_sums(

@@ -52,7 +52,7 @@ class Path(NamedTuple):
     def mean_cos(self) -> Floats:
         rise, fall = self.part_above(0)
         integral = self.level * (fall - rise) + self.swing * (np.sin(fall) - np.sin(rise))
-        return np.maximum(integral / (2 * self.half_width), 0)
+        return np.asarray(np.maximum(integral / (2 * self.half_width), 0))
 
 
 def seconds_of(times: pd.Index) -> Floats:
@@ -83,9 +83,7 @@ def sun_over(start: Floats, minutes: Floats, latitude: float, longitude: float) 
 
     elevation = np.arcsin(np.clip(path.level + path.swing * cos_hour, -1, 1))
     elevation = np.degrees(elevation) - _PARALLAX_DEG * np.cos(elevation)
-    elevation += spa.atmospheric_refraction_correction(
-        _PRESSURE_HPA, _TEMPERATURE_C, elevation, _REFRACTION_DEG
-    )
+    elevation += spa.atmospheric_refraction_correction(_PRESSURE_HPA, _TEMPERATURE_C, elevation, _REFRACTION_DEG)
     phi = np.radians(latitude)
     from_south = np.arctan2(np.sin(hour_angle), cos_hour * np.sin(phi) - np.tan(path.declination) * np.cos(phi))
     dni_extra = extraterrestrial_normal(local_day(start, minutes, longitude))
@@ -94,13 +92,13 @@ def sun_over(start: Floats, minutes: Floats, latitude: float, longitude: float) 
 
 def day_of_year(day: Ints) -> Ints:
     dates = day.astype("datetime64[D]")
-    return (dates - dates.astype("datetime64[Y]")).astype(np.int64) + 1
+    return np.asarray((dates - dates.astype("datetime64[Y]")).astype(np.int64) + 1)
 
 
 def extraterrestrial_normal(day: Ints) -> Floats:
     first = day.min()
     each_day: Floats = pvlib.irradiance.get_extra_radiation(day_of_year(np.arange(first, day.max() + 1)))
-    return each_day[day - first]
+    return np.asarray(each_day[day - first])
 
 
 @lru_cache(maxsize=128)

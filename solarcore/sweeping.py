@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from solarcore.arrays import Floats, Ints
 from solarcore.coverage import dark_months
 from solarcore.errors import InputError
-from solarcore.models import select
-from solarcore.models.terms import circumsolar, sky_view
-from solarcore.planes import Planes, direction
+from solarcore.models import Model, select
+from solarcore.models.conditions import Conditions
+from solarcore.models.terms import Lobe, Term, circumsolar, ground_view
+from solarcore.planes import Planes, Times, direction
 from solarcore.sky import Sky
 from solarcore.transposition import check_tilts, conditions_of
 
-_CHUNK = 8192  # intervals held at once, which bounds the memory whatever the length of the series
+_CHUNK = 6144  # intervals held at once, which bounds the memory whatever the length of the series
 
 
 def sweep(sky: Sky, tilts: ArrayLike, azimuths: ArrayLike, models: Iterable[str] | None = None) -> Floats:
@@ -34,7 +35,7 @@ def long_term_weights(sky: Sky) -> Floats:
     """What each of the sky's months counts for in the mean of its calendar month."""
     month = sky.months["month"].to_numpy() - 1
     counted = (sky.months["used"] & (sky.months["hours"] > 0)).to_numpy()
-    return counted / np.maximum(np.bincount(month, counted, 12), 1)[month]
+    return np.asarray(counted / np.maximum(np.bincount(month, counted, 12), 1)[month])
 
 
 def weighted_totals(
@@ -56,23 +57,31 @@ def weighted_totals(
     planes = Planes(np.radians(tilts[order]), np.radians(azimuths))
 
     rows, month, share = _lit_rows(sky, weight)
-    whole = conditions_of(sky.intervals)
-    solar_azimuth = sky.intervals["solar_azimuth"].to_numpy()
-    beam_factors = np.array([model.beam_factor for model in chosen])[:, None, None]
-    ground_view = 1 - sky_view(planes.tilts)[:, None]
-
+    whole, solar_azimuth = conditions_of(sky.intervals), np.radians(sky.intervals["solar_azimuth"].to_numpy())
+    by_group = np.argsort(group[month], kind="stable")
     totals = np.zeros((len(chosen), group_count, *planes.shape))
-    for index in range(group_count):
-        members = np.flatnonzero(group[month] == index)
-        for first in range(0, members.size, _CHUNK):
-            chunk = members[first : first + _CHUNK]
-            here = whole.take(rows[chunk])
-            sun = direction(here.zenith, np.radians(solar_azimuth[rows[chunk]]))
-            parts = [[circumsolar(here.dni)], *(model.terms(here) for model in chosen)]
-            sums = planes.total(sun, share[chunk], parts)
-            ground = (share[chunk] * here.albedo * here.ghi).sum() * ground_view
-            totals[:, index] += sums[1:] + (beam_factors * sums[0] + ground)
+    for first in range(0, rows.size, _CHUNK):
+        chunk = by_group[first : first + _CHUNK]
+        here = whole.take(rows[chunk])
+        times = Times(direction(here.zenith, solar_azimuth[rows[chunk]]), share[chunk], group[month[chunk]])
+        _add_chunk(totals, planes, times, here, chosen)
     return totals if (np.diff(order) == 1).all() else totals[:, :, np.argsort(order)]
+
+
+def _add_chunk(totals: Floats, planes: Planes, times: Times, sky: Conditions, models: list[Model]) -> None:
+    """Beam and ground are terms too, which all models share."""
+    terms = [circumsolar(sky.dni), Term(sky.albedo * sky.ghi, ground_view)]
+    mix = [np.array([model.beam_factor for model in models]), np.ones(len(models))]
+    for total, model, alone in zip(totals, models, np.eye(len(models)), strict=True):
+        own = model.terms(sky)
+        planes.add_floor(total, times, own)
+        for term in own:
+            if isinstance(term, Lobe):
+                planes.add_lobe(total, times, term)
+            elif term.weight.any():
+                terms.append(term)
+                mix.append(alone)
+    planes.add_terms(totals, times, terms, np.transpose(mix))
 
 
 def _lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:

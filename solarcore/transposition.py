@@ -10,7 +10,7 @@ from solarcore.arrays import Floats
 from solarcore.errors import InputError
 from solarcore.models import Model, select
 from solarcore.models.conditions import Conditions
-from solarcore.models.terms import evaluate, sky_view
+from solarcore.models.terms import evaluate, ground_view
 from solarcore.place import DEFAULT_ALBEDO
 
 Ground = Literal["isotropic", "temps-coulson"]
@@ -55,7 +55,7 @@ class Plane:
         return np.maximum(evaluate(model.terms(self._sky), self._tilt, self._cos_incidence), 0)
 
     def components(self, model: Model, ground: Ground = "isotropic") -> Components:
-        reflected = self._sky.albedo * self._sky.ghi * (1 - sky_view(self._tilt))
+        reflected = self._sky.albedo * self._sky.ghi * ground_view(self._tilt)
         if ground == "temps-coulson":
             reflected = reflected * (1 + np.sin(self._sky.zenith / 2) ** 2) * np.abs(self._cos_offset)
         return Components(model.beam_factor * self.beam, self.sky_diffuse(model), reflected)

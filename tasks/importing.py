@@ -39,9 +39,7 @@ def plan_import(call: Import, settings: Settings, known: dict[str, Site], say: S
     for path in call.paths:
         readings = _read(path, call, known)
         if call.name and len(readings) > 1:
-            raise InputError(
-                f"{path.name} holds {len(readings)} sites with their own names: leave out --name."
-            )
+            raise InputError(f"{path.name} holds {len(readings)} sites with their own names: leave out --name.")
         say(f"{path.name}: " + "; ".join(f"{key} {value}" for key, value in readings[0].how.items()))
         for reading in readings:
             name = call.name or reading.name or _name_for(reading, path, found, len(readings))
@@ -80,10 +78,7 @@ def _read(path: Path, call: Import, known: dict[str, Site]) -> list[Reading]:
 def _name_for(reading: Reading, path: Path, found: list[tuple[Site, Delivery]], sites_in_file: int) -> str:
     """Nameless files of one place are one site, called after the first of them."""
     for site, _ in found:
-        if (
-            distance_km(site.latitude, site.longitude, reading.latitude, reading.longitude)
-            < _SAME_FILE_SITE_KM
-        ):
+        if distance_km(site.latitude, site.longitude, reading.latitude, reading.longitude) < _SAME_FILE_SITE_KM:
             return site.name
     by_file = sites_in_file == 1 and slug(path.stem)
     return path.stem if by_file else coordinates_name(reading.latitude, reading.longitude)
@@ -103,9 +98,7 @@ def _jobs(
     for key, deliveries in grouped.items():
         kinds = {_is_typical(delivery.reading) for delivery in deliveries}
         if len(kinds) > 1:
-            raise InputError(
-                f"The files of {key[0]} mix long-term and dated values: import them under two labels."
-            )
+            raise InputError(f"The files of {key[0]} mix long-term and dated values: import them under two labels.")
         feed = with_kind(feeds.get(key, Feed(*key)), kinds.pop(), deliveries[0].origin)
         job = Job(
             register.sites[key[0]],

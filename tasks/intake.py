@@ -101,10 +101,9 @@ def _batches(job: Job, deliveries: list[Delivery]) -> list[list[Delivery]]:
 def _frame_of(job: Job, batch: list[Delivery]) -> pd.DataFrame:
     names = pd.Index([delivery.reply_name(job) for delivery in batch])
     frame = pd.concat([delivery.reading.frame for delivery in batch], ignore_index=job.feed.monthly)
-    codes, distinct = names.factorize()
-    frame["reply"] = pd.Categorical.from_codes(
-        np.repeat(codes, [len(d.reading.frame) for d in batch]), distinct
-    )
+    distinct = names.unique()
+    codes = distinct.get_indexer(names)
+    frame["reply"] = pd.Categorical.from_codes(np.repeat(codes, [len(d.reading.frame) for d in batch]), distinct)
     frame = frame.drop(columns=["stamp"] if measured_planes(frame) else ["stamp", "albedo"], errors="ignore")
     return frame.sort_values(["year", "month"]) if "month" in frame else frame.sort_index()
 
@@ -112,10 +111,8 @@ def _frame_of(job: Job, batch: list[Delivery]) -> pd.DataFrame:
 def _km_from_site(job: Job, delivery: Delivery) -> float:
     """Only a reply can be for the wrong place: a file's place was settled when its site was."""
     reading, site = delivery.reading, job.site
-    return (
-        distance_km(reading.latitude, reading.longitude, site.latitude, site.longitude) if job.wanted else 0.0
-    )
+    return distance_km(reading.latitude, reading.longitude, site.latitude, site.longitude) if job.wanted else 0.0
 
 
 def _same_flags(frame: pd.DataFrame, held: pd.DataFrame) -> bool:
-    return frame.empty or bool((frame["flags"].astype(str).array == held["flags"].astype(str).array).all())
+    return frame.empty or frame["flags"].astype(str).equals(held["flags"].astype(str).set_axis(frame.index))

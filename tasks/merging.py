@@ -63,7 +63,7 @@ def _rank(frame: pd.DataFrame, keep_components: bool) -> Ints:
         rank += usable & (frame["coverage"].to_numpy() >= MIN_COVERAGE)
     elif keep_components:
         rank += usable * frame[["ghi", "dhi", "dni"]].notna().sum(axis=1).to_numpy()
-    return rank
+    return np.asarray(rank)
 
 
 def _best_under(frame: pd.DataFrame, others: pd.DataFrame, ranks: Ints) -> Ints:
@@ -89,11 +89,7 @@ def _identical(frame: pd.DataFrame, others: pd.DataFrame) -> Bools:
 
 
 def _values(frame: pd.DataFrame, column: str) -> Floats:
-    return (
-        frame[column].to_numpy(dtype=float, na_value=np.nan)
-        if column in frame
-        else np.full(len(frame), np.nan)
-    )
+    return frame[column].to_numpy(dtype=float, na_value=np.nan) if column in frame else np.full(len(frame), np.nan)
 
 
 def _trimmed(frame: pd.DataFrame) -> pd.DataFrame:

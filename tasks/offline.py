@@ -58,9 +58,7 @@ def evaluate_file(call: Import, ground: Ground, settings: Settings, connection: 
         if finding.outcome == "warn" and finding.check_name != "coverage":
             say(f"Warning, {finding.check_name}: {finding.detail}")
     frame, choices = usable_readings(intake.frame), job.choices(settings)
-    sky = prepare_sky(
-        frame, job.site.latitude, job.site.longitude, albedo=choices.albedo, diffuse=choices.diffuse
-    )
+    sky = prepare_sky(frame, job.site.latitude, job.site.longitude, albedo=choices.albedo, diffuse=choices.diffuse)
     scores = model_scores(sky, frame, ground).round(4)
     if scores.empty:
         raise InputError(

@@ -50,17 +50,13 @@ def plan_backfill(call: Backfill, settings: Settings) -> Plan:
         raise InputError(f"A call takes at most {MAX_SITES_PER_CALL:,} sites: split the list.")
     fixed = (preset(call.preset) if call.preset else []) + _by_coordinates(call)
     if not (call.cities or listed or fixed):
-        raise InputError(
-            "No site was given: name a city, or use --preset, --sites, or --name, --lat and --lon."
-        )
+        raise InputError("No site was given: name a city, or use --preset, --sites, or --name, --lat and --lon.")
 
     def jobs(connection: Connection, say: Say) -> list[Job]:
         register, feeds = Register(stored_sites(connection)), stored_feeds(connection)
         named = [_by_name(city, None, register, say) for city in call.cities]
         named += [_from_list(row, call, register, say) for row in listed]
-        keys = dict.fromkeys(
-            register.settle(with_choices(s, call.albedo, call.model)).key for s in named + fixed
-        )
+        keys = dict.fromkeys(register.settle(with_choices(s, call.albedo, call.model)).key for s in named + fixed)
         planned = []
         for key in keys:
             feed = feeds.get((key, source.name), Feed(key, source.name))
@@ -160,9 +156,7 @@ def _from_list(row: SiteRow, call: Backfill, register: Register, say: Say) -> Si
 
 
 def coordinates_name(latitude: float, longitude: float) -> str:
-    return (
-        f"{abs(latitude):g}{'S' if latitude < 0 else 'N'} {abs(longitude):g}{'W' if longitude < 0 else 'E'}"
-    )
+    return f"{abs(latitude):g}{'S' if latitude < 0 else 'N'} {abs(longitude):g}{'W' if longitude < 0 else 'E'}"
 
 
 def _last_served(source: OnlineSource) -> date:

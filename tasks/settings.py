@@ -23,9 +23,7 @@ class Settings(BaseSettings):
         "https://power.larc.nasa.gov/api/temporal", pattern=_URL, description="NASA POWER's base address"
     )
     power_requests_per_minute: int = Field(30, ge=0, description="For the whole run; 0 is no limit")
-    cams_url: str = Field(
-        "https://api.soda-solardata.com/service/wps", pattern=_URL, description="SoDa's CAMS address"
-    )
+    cams_url: str = Field("https://api.soda-solardata.com/service/wps", pattern=_URL, description="SoDa's CAMS address")
     cams_email: SecretStr | None = Field(None, description="An address registered at SoDa")
     cams_requests_per_day: int = Field(100, ge=1, description="SoDa's quota, counted across runs by UTC day")
     http_timeout_seconds: float = Field(60, gt=0, description="How long a source may stay silent")
@@ -60,9 +58,7 @@ def load_settings(home: Home) -> Settings:
     except ValidationError as error:
         first = error.errors(include_input=False)[0]
         name = str(first["loc"][0]).upper()
-        fault = (
-            "does not exist" if first["type"] == "extra_forbidden" else f"is wrong ({first['msg'].lower()})"
-        )
+        fault = "does not exist" if first["type"] == "extra_forbidden" else f"is wrong ({first['msg'].lower()})"
         raise InputError(f"The setting {name} {fault}: check SOLARCORE_{name} and {home.settings}.") from None
     check_model(settings.model)
     return settings

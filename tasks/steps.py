@@ -36,9 +36,7 @@ def validate(label: str, work: Work) -> None:
 @task(task_run_name="compute {label}", **_STEP)
 def compute(label: str, frame: pd.DataFrame, latitude: float, longitude: float, choices: Choices) -> Tables:
     """Takes and returns plain data, so that it can run on a Dask worker with no shared disk."""
-    return analyze(
-        frame, latitude, longitude, model=choices.model, albedo=choices.albedo, diffuse=choices.diffuse
-    )
+    return analyze(frame, latitude, longitude, model=choices.model, albedo=choices.albedo, diffuse=choices.diffuse)
 
 
 @task(task_run_name="store {label}", **_STEP)

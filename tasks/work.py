@@ -54,8 +54,7 @@ class Workshop:
             for source in SOURCES.values()
         }
         self.clients = {
-            name: Client(source, settings, session.home, self._gates[source.title])
-            for name, source in SOURCES.items()
+            name: Client(source, settings, session.home, self._gates[source.title]) for name, source in SOURCES.items()
         }
 
     def hold_file(self, path: Path) -> raw.Raw:
@@ -172,9 +171,7 @@ class Work:
                 answered = times[-1].date() if isinstance(times, pd.DatetimeIndex) and len(times) else None
                 requests.append(Asked(clock.today(), *delivery.span, answered)._asdict())
         if replies:
-            kept = connection.execute(
-                "SELECT reply FROM replies WHERE list_contains(?, reply)", [list(replies)]
-            )
+            kept = connection.execute("SELECT reply FROM replies WHERE list_contains(?, reply)", [list(replies)])
             for (name,) in kept.fetchall():
                 del replies[name]
         writer.insert(connection, "replies", replies.values(), received_at=clock.now(), **names)
@@ -186,9 +183,7 @@ class Work:
         notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, source)]
         if self.outcome.revised:
             unit = "months" if self.job.feed.monthly else "intervals"
-            notes.append(
-                f"{self.outcome.revised} {unit} overlap earlier values and replace them: the later wins"
-            )
+            notes.append(f"{self.outcome.revised} {unit} overlap earlier values and replace them: the later wins")
         if self.intake.frame.empty and not self.outcome.error:
             notes.append("nothing is published for these dates yet, and they will be asked for again")
         return notes

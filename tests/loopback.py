@@ -146,8 +146,7 @@ def cams_csv(hours: pd.DataFrame, request: Request) -> bytes:
         "Time reference: Universal time (UT)",
         "Summarization (integration) period: 0 year 0 month 0 day 1 h 0 min 0 s",
         "noValue: nan",
-        "Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;"
-        "GHI;BHI;DHI;BNI;Reliability",
+        "Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;GHI;BHI;DHI;BNI;Reliability",
     ]
     ghi, dhi, dni = (hours[name].to_numpy() for name in CODES)
     table = pd.DataFrame(dict(enumerate([start + "/" + end, 0, 0, 0, 0, 0, ghi, ghi - dhi, dhi, dni, 1])))

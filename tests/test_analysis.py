@@ -32,10 +32,7 @@ def meridian():
 
 def test_tables_are_shaped_like_the_stores(greensboro):
     for name, table in greensboro.items():
-        assert (
-            set(table.columns) == set(TABLES[name].names) - {"site", "source", "run_id"}
-            or name == "model_scores"
-        )
+        assert set(table.columns) == set(TABLES[name].names) - {"site", "source", "run_id"} or name == "model_scores"
         key = [column.name for column in TABLES[name].key if column.name in table]
         assert not (key and table.duplicated(key).any()), name
     assert len(greensboro["tilted_irradiation"]) == 29 * (17 * 91 * 2 + 19 * 34)
@@ -60,16 +57,11 @@ def test_the_panel(greensboro, meridian):
     assert (best.panel_min_tilt_deg, best.panel_max_tilt_deg) == (min(optima), max(optima)) == (28, 32)
     assert best.worst_loss_pct == pytest.approx(loss, abs=1e-4)
     for tilt in (10, best.tilt_deg, 90):
-        expected = {
-            m: max(100 * abs(a[tilt] - b[tilt]) / a[tilt] for b in annual.values()) for m, a in annual.items()
-        }
+        expected = {m: max(100 * abs(a[tilt] - b[tilt]) / a[tilt] for b in annual.values()) for m, a in annual.items()}
         found = only(greensboro["model_deviation"], tilt_deg=tilt).set_index("model")
         assert found["max_deviation_pct"].to_dict() == pytest.approx(expected, abs=1e-4)
         assert found.index[found["least_risk"]].tolist() == [min(expected, key=expected.get)]
-    assert (
-        one(greensboro["model_deviation"], tilt_deg=best.tilt_deg, least_risk=True).model
-        == best.least_risk_model
-    )
+    assert one(greensboro["model_deviation"], tilt_deg=best.tilt_deg, least_risk=True).model == best.least_risk_model
 
 
 def test_days_add_up_to_the_year(greensboro, meridian):
@@ -87,9 +79,7 @@ def test_a_day_with_a_gap_is_scaled_or_null():
     assert 0.9 < days.loc["2001-05-12", "coverage"] < 1
 
 
-@pytest.mark.parametrize(
-    ("latitude", "dull_hours"), [(-34, range(12, 24)), (-34, range(12)), (2, range(12, 24))]
-)
+@pytest.mark.parametrize(("latitude", "dull_hours"), [(-34, range(12, 24)), (-34, range(12)), (2, range(12, 24))])
 def test_free_orientation_against_brute_force(latitude, dull_hours):
     frame = made_up_sky(latitude, 0)
     frame.loc[frame.index.hour.isin(dull_hours)] *= 0.85
@@ -157,9 +147,7 @@ def test_years_and_p90_against_pvlib():
 def test_no_optimum_loses(seed):
     rng = np.random.default_rng(seed)
     latitude, longitude = np.clip(-80 + 20 * seed + rng.uniform(-9, 9), -80, 80), rng.uniform(-180, 180)
-    tables = analyze(
-        made_up_sky(latitude, longitude, seed=seed), latitude, longitude, albedo=rng.uniform(0, 0.8)
-    )
+    tables = analyze(made_up_sky(latitude, longitude, seed=seed), latitude, longitude, albedo=rng.uniform(0, 0.8))
     assert (tables["optimum_angles"]["gain_pct"] >= 0).all()
     yields = tables["schedule_gains"].pivot(index="model", columns="schedule", values="irradiation_kwh_m2")
     flat = only(tables["tilted_irradiation"], period="annual", tilt_deg=0, azimuth_deg=180).set_index("model")
@@ -172,9 +160,7 @@ def test_no_optimum_loses(seed):
 
 def test_monthly_methods_agree_with_the_hourly_isotropic_model(greensboro):
     annual = only(greensboro["optimum_angles"], period="annual").set_index("model")
-    flat = only(greensboro["tilted_irradiation"], period="annual", tilt_deg=0, azimuth_deg=180).set_index(
-        "model"
-    )
+    flat = only(greensboro["tilted_irradiation"], period="annual", tilt_deg=0, azimuth_deg=180).set_index("model")
     assert flat.loc["liu_jordan_monthly", "irradiation_kwh_m2"] == pytest.approx(1566.2, abs=0.05)
     for model in ("liu_jordan_monthly", "klein_theilacker"):
         assert annual.loc[model, "tilt_deg"] == pytest.approx(28, abs=3)

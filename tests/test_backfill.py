@@ -27,9 +27,7 @@ YEAR = ("--start", 2021, "--end", 2021)
 WEEK = ("--start", "2021-06-01", "--end", "2021-06-07")
 
 
-@pytest.mark.parametrize(
-    ("file", "start", "end"), [(BLYTHE, 2001, 2001), (DELHI, 2016, 2016), (LALLO, 2020, 2024)]
-)
+@pytest.mark.parametrize(("file", "start", "end"), [(BLYTHE, 2001, 2001), (DELHI, 2016, 2016), (LALLO, 2020, 2024)])
 def test_real_values_give_the_independent_optima(user, provider, file, start, end):
     latitude, longitude = place_of(file)
     provider.data[round(latitude, 4)] = power_file(file)
@@ -63,9 +61,7 @@ def test_a_backfill_is_recorded_traceable_and_repeatable(user, provider, prefect
     assert hashlib.sha256(body).hexdigest() == reply["sha256"]
 
     steps = {f"{step} greensboro (nasa-power)" for step in ("fetch", "validate", "compute", "store")}
-    eventually(
-        lambda: {task["name"] for task in prefect_records(prefect, "task_runs", run["run_id"])} == steps
-    )
+    eventually(lambda: {task["name"] for task in prefect_records(prefect, "task_runs", run["run_id"])} == steps)
     (artifact,) = prefect_records(prefect, "artifacts", run["run_id"])
     assert json.loads(artifact["data"])[0]["outcome"] == "updated"
 
@@ -81,9 +77,7 @@ def test_by_default_the_last_ten_years_of_a_city_by_name(user, provider):
     result = user.ok("backfill", "القاهرة")
     assert "Cairo" in result.err
     assert "30.06" in result.err
-    assert [request.days[0].year for request in provider.requests] == list(
-        np.arange(-10, 0) + clock.today().year
-    )
+    assert [request.days[0].year for request in provider.requests] == list(np.arange(-10, 0) + clock.today().year)
     assert user.value("SELECT site FROM sites") == "cairo-eg"
 
 
@@ -125,9 +119,7 @@ def test_each_fault_costs_its_own_site_alone(user, provider, prefect, tmp_path, 
     latitudes = {name: round(36 + index / 100, 2) for index, name in enumerate([*lasting, "shaky", "sound"])}
     provider.data = dict.fromkeys(latitudes.values(), greensboro_between("2021-06-01", "2021-06-07"))
     provider.faults = {latitudes[name]: [fault] * 99 for name, (fault, _) in lasting.items()}
-    provider.faults[latitudes["shaky"]] = [
-        status(503)
-    ] * 4  # outlasts the client's attempts, not the task's retry
+    provider.faults[latitudes["shaky"]] = [status(503)] * 4  # outlasts the client's attempts, not the task's retry
     monkeypatch.setenv("SOLARCORE_HTTP_TIMEOUT_SECONDS", "0.8")
 
     result = user.run("backfill", "--sites", site_list(tmp_path / "sites.csv", latitudes), *WEEK)

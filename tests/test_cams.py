@@ -58,20 +58,14 @@ def test_errors_are_plain_and_the_address_goes_nowhere(user, provider, prefect, 
     result = user.run("backfill", "--sites", site_list(tmp_path / "sites.csv", latitudes), *WEEK)
     assert result.status == 1
     assert provider.most_at_once == 1
-    assert (
-        "outside: SoDa CAMS refused the request: Outside the field of view & so on, dear (address)"
-        in result.err
-    )
+    assert "outside: SoDa CAMS refused the request: Outside the field of view & so on, dear (address)" in result.err
     assert "old-server: SoDa CAMS refused the request: Process error" in result.err
     assert set(user.sql("FROM irradiance")["site"]) == {"echoed"}
 
     run_id = user.value("SELECT run_id FROM runs")
     eventually(lambda: "cut its reply off" in str(prefect_records(prefect, "logs", run_id)))
     seen = [result.out, result.err, caplog.text]
-    seen += [
-        str(prefect_records(prefect, kind, run_id))
-        for kind in ("flow_runs", "task_runs", "logs", "artifacts")
-    ]
+    seen += [str(prefect_records(prefect, kind, run_id)) for kind in ("flow_runs", "task_runs", "logs", "artifacts")]
     seen += [user.sql(f"FROM {table}").to_json() for table in user.sql("SHOW TABLES")["name"]]
     for path in filter(lambda path: path.is_file(), user.home.rglob("*")):
         seen.append(str(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()))

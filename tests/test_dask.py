@@ -39,17 +39,14 @@ def test_the_tables_equal_a_local_runs_though_a_worker_is_killed(user, provider,
                 "TMPDIR": str(tmp_path / folder),
             }
             command = [sys.executable, "-m", "dask", *arguments, *loopback]
-            process = subprocess.Popen(
-                command, cwd=tmp_path / folder, env=environment, stderr=subprocess.DEVNULL
-            )
+            process = subprocess.Popen(command, cwd=tmp_path / folder, env=environment, stderr=subprocess.DEVNULL)
             stack.enter_context(process).poll()
             stack.callback(process.kill)
             return process
 
         dask("scheduler", "scheduler", "--port", address.rpartition(":")[2])
         workers = {
-            name: dask(name, "worker", address, "--no-nanny", "--nthreads", "1", "--name", name)
-            for name in "ab"
+            name: dask(name, "worker", address, "--no-nanny", "--nthreads", "1", "--name", name) for name in "ab"
         }
         local = User(tmp_path / "local")
         local.ok(*call)

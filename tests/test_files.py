@@ -74,9 +74,7 @@ def test_half_an_hour_off_is_a_warning_that_shows_on_the_walls(user, tmp_path):
     of_perez = "WHERE model = 'perez_1990' AND {} ORDER BY site"
     late, right = user.sql("FROM optimum_orientation " + of_perez.format("true"))["azimuth_deg"]
     assert late - right > 20
-    east = "FROM tilted_irradiation " + of_perez.format(
-        "period = 'annual' AND tilt_deg = 90 AND azimuth_deg = 90"
-    )
+    east = "FROM tilted_irradiation " + of_perez.format("period = 'annual' AND tilt_deg = 90 AND azimuth_deg = 90")
     late, right = user.sql(east)["irradiation_kwh_m2"]
     assert late < 0.9 * right
 
@@ -114,9 +112,7 @@ def test_monthly_means_are_a_first_class_input(offline, tmp_path):
     ],
 )
 def test_bad_monthly_means_name_their_cause(offline, tmp_path, values, column, options, message):
-    assert message in offline.refused(
-        "analyze", monthly_table(tmp_path / "bad.csv", values, column), *options
-    )
+    assert message in offline.refused("analyze", monthly_table(tmp_path / "bad.csv", values, column), *options)
 
 
 def test_files_merge_and_the_later_wins_whatever_the_step(user, tmp_path):
@@ -136,8 +132,7 @@ def test_files_merge_and_the_later_wins_whatever_the_step(user, tmp_path):
 
     origin = "SELECT reply FROM provenance WHERE TIMESTAMP '2001-06-15 12:00' BETWEEN first_utc AND last_utc"
     assert (
-        gzip.decompress((user.home / "raw" / user.value(origin)).read_bytes())
-        == (tmp_path / "finer.csv").read_bytes()
+        gzip.decompress((user.home / "raw" / user.value(origin)).read_bytes()) == (tmp_path / "finer.csv").read_bytes()
     )
     assert "nothing to do" in user.ok("nightly").err
 
@@ -148,9 +143,7 @@ def test_a_typical_year_is_replaced_whole_and_never_mixed_with_dates(demo_copy, 
     demo_copy.ok("import", tmp_path / "less.csv", "--name", "Greensboro")
     assert demo_copy.value("SELECT count(ghi_w_m2) FROM irradiance WHERE site = 'greensboro'") == 8760 - 24
     dated = write_table(tmp_path / "dated.csv", typical_year())
-    assert "another --source" in demo_copy.refused(
-        "import", dated, "--name", "Greensboro", "--source", "typical-year"
-    )
+    assert "another --source" in demo_copy.refused("import", dated, "--name", "Greensboro", "--source", "typical-year")
 
 
 def test_a_file_that_is_held_back_registers_nothing(user, tmp_path):
@@ -163,9 +156,7 @@ def test_a_file_that_is_held_back_registers_nothing(user, tmp_path):
     assert user.value("SELECT longitude FROM sites") == -79.95
 
 
-@pytest.mark.parametrize(
-    "content", [b"", b"\x89PNG\r\n\x1a\n\0\0", b"time,temperature\n2020-01-01T00:00Z,3\n"]
-)
+@pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0", b"time,temperature\n2020-01-01T00:00Z,3\n"])
 def test_bad_input_leaves_the_store_unchanged(demo_copy, tmp_path, content):
     (tmp_path / "bad.csv").write_bytes(content)
     assert "bad.csv" in demo_copy.refused("import", PVLIB_DATA / "12839.tm2", tmp_path / "bad.csv")
@@ -246,9 +237,7 @@ def test_the_statistics(offline, measured, tmp_path):
     t = np.sqrt((len(error) - 1) * mbe**2 / (rmse**2 - mbe**2))
     expected = [len(error), rmse, mbe, 100 * np.mean(abs(error) / sky_diffuse), t]
     assert best.name == "hdkr"
-    assert best[["n", "rmse_w_m2", "mbe_w_m2", "pad_pct", "t_stat"]].tolist() == pytest.approx(
-        expected, rel=0.01
-    )
+    assert best[["n", "rmse_w_m2", "mbe_w_m2", "pad_pct", "t_stat"]].tolist() == pytest.approx(expected, rel=0.01)
     parts = pd.DataFrame(scores["model_scores"]).query("model == 'hdkr' and plane == 'poa_50_200'")
     assert parts.groupby("basis")["n"].sum().to_dict() == dict.fromkeys(("all", "month", "sky"), len(error))
     assert {"may", "jun", "overcast", "intermediate"} <= set(parts["subset"])
@@ -261,9 +250,7 @@ def test_the_statistics(offline, measured, tmp_path):
 def test_an_import_that_yields_only_scores_has_succeeded(user, measured, tmp_path):
     frame, error, _ = measured
     for month in ("2001-05", "2001-06"):
-        user.ok(
-            "import", write_table(tmp_path / "roof.csv", frame.loc[month]), *FARM, "--plane", "roof=50,200"
-        )
+        user.ok("import", write_table(tmp_path / "roof.csv", frame.loc[month]), *FARM, "--plane", "roof=50,200")
     scores = user.sql("FROM model_scores ORDER BY ALL")
     assert scores.query("basis == 'all'")["n"].unique().tolist() == [len(error)]
     assert "hdkr fits best" in user.ok("show", "farm").out

@@ -96,9 +96,7 @@ def test_the_pole_has_the_midnight_sun_and_the_polar_night():
     assert extraterrestrial_daily(90)[[5, 11]] == pytest.approx([june, 0], rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("method", "january", "july"), [("page", 0.435, 0.435), ("erbs", 0.391125, 0.429125)]
-)
+@pytest.mark.parametrize(("method", "january", "july"), [("page", 0.435, 0.435), ("erbs", 0.391125, 0.429125)])
 def test_the_diffuse_fraction_at_half_clearness(method, january, july):
     fraction = diffuse_fraction(extraterrestrial_daily(41) / 2, UNKNOWN, 41, method, LIT)
     assert fraction[[0, 6]] == pytest.approx([january, july])
@@ -149,9 +147,7 @@ def test_the_closed_form_equals_the_integral(model, latitude):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("latitude", "month"), [(90, 5), (-90, 11)])
 def test_a_wall_at_the_pole_sees_the_sun_for_half_the_day(latitude, month):
-    ratio = tilted_ratio(
-        "liu_jordan_monthly", np.zeros(12), latitude, np.array([0.0, 90]), np.array([77.0]), 0
-    )
+    ratio = tilted_ratio("liu_jordan_monthly", np.zeros(12), latitude, np.array([0.0, 90]), np.array([77.0]), 0)
     wall = 1 / (np.pi * np.tan(np.radians(abs(DECLINATION_DEG[month]))))
     assert ratio[month, :, 0] == pytest.approx([1, wall])
     assert np.isfinite(ratio).all()

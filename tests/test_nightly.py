@@ -58,9 +58,7 @@ def test_many_small_gaps_share_a_request_unless_asked_for_lately():
     frame = held("2021-01-01", "2022-12-31", without=[f"2021-0{month}-15" for month in range(2, 8)])
     wanted, window = span("2021-01-01", "2023-01-10"), span("2022-11-02", "2023-01-10")
     assert nightly_spans(wanted, frame, []) == [span("2021-02-15", "2021-07-15"), window]
-    assert nightly_spans(
-        wanted, frame, [Asked(date(2023, 1, 1), *span("2021-01-01", "2021-12-31"), None)]
-    ) == [window]
+    assert nightly_spans(wanted, frame, [Asked(date(2023, 1, 1), *span("2021-01-01", "2021-12-31"), None)]) == [window]
 
 
 def test_a_year_of_nights_ends_as_one_backfill_of_the_final_data(user, provider, travel, tmp_path):
@@ -172,9 +170,7 @@ def test_a_changed_setting_recomputes_the_sites_that_follow_it(enrolled):
     enrolled.ok("nightly")
     assert last_outcomes(enrolled)["outcome"].tolist() == ["unchanged", "updated"]
     assert enrolled.sql("FROM sites ORDER BY site")["albedo"].tolist() == [0.1, 0.6]
-    tilts = enrolled.sql("FROM optimum_angles WHERE model = 'hdkr' AND period = 'aug' ORDER BY site")[
-        "tilt_deg"
-    ]
+    tilts = enrolled.sql("FROM optimum_angles WHERE model = 'hdkr' AND period = 'aug' ORDER BY site")["tilt_deg"]
     assert tilts[1] > tilts[0] + 3
 
 
@@ -196,9 +192,7 @@ def test_fill_and_bad_values_never_replace_good_ones(enrolled, provider):
 
 def test_remove_drops_a_site_whole(enrolled, provider):
     enrolled.ok("remove", "a")
-    for table in enrolled.sql("SELECT table_name FROM duckdb_columns WHERE column_name = 'site'")[
-        "table_name"
-    ]:
+    for table in enrolled.sql("SELECT table_name FROM duckdb_columns WHERE column_name = 'site'")["table_name"]:
         assert set(enrolled.sql(f"FROM {table}")["site"]) <= {"b"}, table
     assert not (enrolled.home / "raw" / "a").exists()
     enrolled.ok("nightly")

@@ -88,9 +88,7 @@ def test_passing_faults_are_retried(provider, fetch, fault):
 
 
 def test_a_compressed_reply(provider, fetch):
-    provider.faults[LATITUDE] = [
-        lambda r: Reply(gzip.compress(r.body), headers=(("Content-Encoding", "gzip"),))
-    ]
+    provider.faults[LATITUDE] = [lambda r: Reply(gzip.compress(r.body), headers=(("Content-Encoding", "gzip"),))]
     assert_right(fetch()())
 
 
@@ -102,9 +100,7 @@ def test_the_wait_grows_until_it_gives_up(provider, fetch, monkeypatch):
     assert (np.diff([request.at for request in provider.requests]) >= [0.15, 0.3]).all()
 
 
-@pytest.mark.parametrize(
-    "header", [lambda: "1", lambda: email.utils.formatdate(time.time() + 2.5, usegmt=True)]
-)
+@pytest.mark.parametrize("header", [lambda: "1", lambda: email.utils.formatdate(time.time() + 2.5, usegmt=True)])
 def test_retry_after_is_honoured(provider, fetch, header):
     provider.faults[LATITUDE] = [lambda reply: status(429, Retry_After=header())(reply)]
     assert_right(fetch()())

@@ -142,10 +142,7 @@ def test_an_analyst_holds_the_file_open_through_runs(stocked, read_only):
 
 def test_two_runs_at_once_lose_nothing_and_readers_see_neither_half(stocked, provider):
     provider.delay = 0.7
-    runs = [
-        start(stocked, ("backfill", *at(name, latitude), *DAYS))
-        for name, latitude in (("a", 36.1), ("b", 36.2))
-    ]
+    runs = [start(stocked, ("backfill", *at(name, latitude), *DAYS)) for name, latitude in (("a", 36.1), ("b", 36.2))]
     eventually(lambda: provider.requests)
     assert "running" in stocked.run("status").out
     while any(run.is_alive() for run in runs):

@@ -32,9 +32,7 @@ def test_show(demo):
     assert "did you mean miami?" in demo.refused("show", "miama")
 
 
-@pytest.mark.parametrize(
-    "command", [("show",), ("sql", "select 1"), ("status",), ("report",), ("remove", "a")]
-)
+@pytest.mark.parametrize("command", [("show",), ("sql", "select 1"), ("status",), ("report",), ("remove", "a")])
 def test_without_a_store(offline, command):
     assert "no store" in offline.refused(*command)
 
@@ -75,11 +73,7 @@ def test_no_output_replaces_the_store(demo_copy):
 
 def test_names_stay_text(user, tmp_path):
     names = ["../x", "O'Neil; drop table sites", "=1+1", "[red]a {b}"]
-    rows = [
-        (name, 41, 29, month, 1.2 + 4.5 * np.sin(month / 4.2) ** 3)
-        for name in names
-        for month in range(1, 13)
-    ]
+    rows = [(name, 41, 29, month, 1.2 + 4.5 * np.sin(month / 4.2) ** 3) for name in names for month in range(1, 13)]
     columns = ["city", "latitude", "longitude", "month", "ghi_kwh_m2_day"]
     pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "names.csv", index=False)
     user.ok("import", tmp_path / "names.csv", "--source", "../../'; --y")
@@ -99,9 +93,7 @@ def test_names_stay_text(user, tmp_path):
         assert user.ok("show", name).out.startswith(name)
     assert user.ok("show", "etc-z-2j").out.startswith("/etc/z\\x1b[2J")
     assert all(text in user.ok("sql", "FROM sites").out for text in ("[red]a {b}", "z\\x1b[2J"))
-    exported = csv.DictReader(
-        io.StringIO(user.ok("sql", "SELECT name, -1 AS n FROM sites", "--format", "csv").out)
-    )
+    exported = csv.DictReader(io.StringIO(user.ok("sql", "SELECT name, -1 AS n FROM sites", "--format", "csv").out))
     assert {"name": "'=1+1", "n": "-1"} in list(exported)
 
 
@@ -113,9 +105,7 @@ def test_series_against_pvlib(demo, tmp_path):
     ours = series[series["model"] == "hdkr"].set_index("time_utc").tz_localize("UTC")
 
     data = pvlib.iotools.read_tmy3(PVLIB_DATA / "723170TYA.CSV", coerce_year=1990)[0].set_axis(ours.index)
-    sun = pvlib.solarposition.get_solarposition(ours.index + pd.Timedelta("30min"), *GREENSBORO).set_axis(
-        ours.index
-    )
+    sun = pvlib.solarposition.get_solarposition(ours.index + pd.Timedelta("30min"), *GREENSBORO).set_axis(ours.index)
     zenith, extra = sun["apparent_zenith"], pvlib.irradiance.get_extra_radiation(ours.index)
     dni = (data["ghi"] - data["dhi"]) / np.cos(np.radians(zenith))
     theirs = pvlib.irradiance.get_total_irradiance(
@@ -135,22 +125,16 @@ def test_series_defaults_to_the_recommendation(demo):
 
 def test_fit_pools_the_sites(demo):
     libya = demo.sql("FROM sites WHERE country = 'LY'")["site"]
-    fits = {
-        row["form"]: row for row in demo.json("fit", *libya, "--model", "liu_jordan_monthly")["tilt_fits"]
-    }
+    fits = {row["form"]: row for row in demo.json("fit", *libya, "--model", "liu_jordan_monthly")["tilt_fits"]}
     points = demo.sql(
         """SELECT period, tilt_deg FROM optimum_by_azimuth JOIN sites USING (site)
            WHERE country = 'LY' AND model = 'liu_jordan_monthly' AND azimuth_deg = 180"""
     )
     months = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
     days = dict(zip(months, (17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344), strict=True))
-    points = points.assign(
-        x=np.degrees(pvlib.solarposition.declination_cooper69(points["period"].map(days)))
-    ).dropna()
+    points = points.assign(x=np.degrees(pvlib.solarposition.declination_cooper69(points["period"].map(days)))).dropna()
     assert (len(fits), fits["cubic"]["n"]) == (7, 144)
-    assert fits["cubic"]["coefficients"] == pytest.approx(
-        np.polyfit(points["x"], points["tilt_deg"], 3)[::-1]
-    )
+    assert fits["cubic"]["coefficients"] == pytest.approx(np.polyfit(points["x"], points["tilt_deg"], 3)[::-1])
     assert "Left out" in demo.ok("fit", "--model", "hdkr").err
 
 
@@ -160,16 +144,10 @@ def test_models(offline):
     assert [line.split()[0] for line in lines if "experimental" in line] == ["nassar_clear_sky"]
 
 
-@pytest.mark.parametrize(
-    "command", [["--help"], ["show"], ["show", "miami"], ["sql", "FROM sites"], ["status"]]
-)
+@pytest.mark.parametrize("command", [["--help"], ["show"], ["show", "miami"], ["sql", "FROM sites"], ["status"]])
 def test_queries_import_nothing_heavy(demo, command):
-    script = (
-        "import atexit, sys; from flows.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
-    )
-    ran = subprocess.run(
-        [sys.executable, "-c", script, "--home", demo.home, *command], capture_output=True, text=True
-    )
+    script = "import atexit, sys; from flows.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
+    ran = subprocess.run([sys.executable, "-c", script, "--home", demo.home, *command], capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
     assert not {"prefect", "great_expectations", "pvlib", "pandas"} & set(ran.stdout.splitlines()[-1].split())
 

@@ -180,9 +180,7 @@ def test_every_chart_is_drawn_offline_and_without_errors(visit, charts):
 def test_each_source_has_its_answer_in_words(visit, store):
     for site in find_sites(store, None):
         said = visit.page.locator(f"#site-{site} dd").all_text_contents()
-        assert sorted(said) == sorted(
-            text for answer in answers_for(store, site) for _, text in answer.lines()
-        )
+        assert sorted(said) == sorted(text for answer in answers_for(store, site) for _, text in answer.lines())
 
 
 def test_curves_and_deviations_are_the_stores(store, charts):
@@ -222,9 +220,7 @@ def test_months_and_schedules_are_the_stores_and_may_face_the_pole(store, charts
     for chart, select in each(store, charts, "months"):
         drawn = traces(chart)
         optimum = drawn.pop("optimum")
-        rows = select(
-            "optimum_angles", f"{own} AND period IN {MONTHS}", f"list_position({list(MONTHS)}, period)"
-        )
+        rows = select("optimum_angles", f"{own} AND period IN {MONTHS}", f"list_position({list(MONTHS)}, period)")
         assert [MONTHS[month - 1] for month in optimum["x"]] == rows["period"].tolist()
         assert optimum["y"] == signed(rows, chart)
         for name, trace in drawn.items():
@@ -268,9 +264,7 @@ def test_years_scores_and_coverage_are_the_stores(store, charts):
 
 def test_the_comparisons_are_the_stores(visit, store, charts):
     across = {chart["kind"]: chart["data"] for chart in charts if not chart["site"]}
-    points = [
-        point for trace in across["latitude"][:-1] for point in zip(trace["x"], trace["y"], strict=True)
-    ]
+    points = [point for trace in across["latitude"][:-1] for point in zip(trace["x"], trace["y"], strict=True)]
     sql = """SELECT abs(latitude), if((azimuth_deg = 180) = (latitude >= 0), tilt_deg, -tilt_deg)
              FROM recommendations JOIN sites USING (site) ORDER BY ALL"""
     assert sorted(points) == store.execute(sql).fetchall()
@@ -281,9 +275,7 @@ def test_the_comparisons_are_the_stores(visit, store, charts):
         sql = """SELECT title FROM model_deviation JOIN models USING (model) WHERE site = ? AND source = ?
                  AND least_risk AND tilt_deg % 10 = 0 AND tilt_deg > 0 ORDER BY tilt_deg"""
         titles = store.execute(sql, [row.get_attribute("data-site"), row.get_attribute("data-source")])
-        assert row.locator("td").evaluate_all("cells => cells.map(cell => cell.title)") == list(
-            titles.df()["title"]
-        )
+        assert row.locator("td").evaluate_all("cells => cells.map(cell => cell.title)") == list(titles.df()["title"])
 
     optima, *curves = across["formulas"]
     line = np.polynomial.Polynomial.fit(optima["x"], optima["y"], 1)

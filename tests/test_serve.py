@@ -85,17 +85,13 @@ def test_serving_a_home_from_a_strangers_folder(offline, provider, bare, tmp_pat
     hurried = bare | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
     hurried |= {"PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1"}
     hurried |= {"PREFECT_SERVER_SERVICES_SCHEDULER_MIN_SCHEDULED_TIME": "PT1M"}
-    serving = offline.start(
-        "serve", "--cron", "* * * * * */15", "--port", port, environment=hurried, cwd=tmp_path
-    )
+    serving = offline.start("serve", "--cron", "* * * * * */15", "--port", port, environment=hurried, cwd=tmp_path)
     assert f"127.0.0.1:{port}" in serving.stderr.readline()
     assert "<html" in requests.get(api.removesuffix("/api"), timeout=30).text.lower()
 
     eventually(lambda: offline.value("SELECT count(*) FROM irradiance") == 9 * 24)
     deployments = {deployment["name"]: deployment["id"] for deployment in prefect_records(api, "deployments")}
-    requests.post(
-        f"{api}/deployments/{deployments['nightly']}/pause_deployment", timeout=30
-    ).raise_for_status()
+    requests.post(f"{api}/deployments/{deployments['nightly']}/pause_deployment", timeout=30).raise_for_status()
     eventually(lambda: not prefect_records(api, "flow_runs", old_run))
 
     # The backfill deployment runs from plain parameters, and a command finds this server by itself.
@@ -107,16 +103,16 @@ def test_serving_a_home_from_a_strangers_folder(offline, provider, bare, tmp_pat
     ).raise_for_status()
     beside = offline.start("recompute", "farm", environment=bare)
     assert beside.wait(200) == 0
-    assert prefect_records(
-        api, "flow_runs", offline.value("SELECT run_id FROM runs WHERE flow = 'recompute'")
-    )
+    assert prefect_records(api, "flow_runs", offline.value("SELECT run_id FROM runs WHERE flow = 'recompute'"))
     eventually(lambda: offline.value("SELECT count(*) FROM sites") == 2)
 
     serving.send_signal(signal.SIGTERM)
     _, err = serving.communicate(timeout=60)
     assert (serving.returncode, "Traceback" in err) == (0, False), err
     assert processes_of(bare) == []
-    assert connections(bare) == {f"127.0.0.1:{provider.port}", f"127.0.0.1:{port}"}
+    # The one further port is the channel on which Prefect's runner talks to the runs that it starts.
+    (channel,) = connections(bare) - {f"127.0.0.1:{provider.port}", f"127.0.0.1:{port}"}
+    assert channel.startswith("127.0.0.1:")
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])

@@ -46,15 +46,14 @@ def test_an_older_store_is_migrated_on_a_copy(demo_copy, monkeypatch):
     assert demo_copy.checksum() == before
 
     demo_copy.ok("remove", "miami")
-    assert demo_copy.sql("SELECT count(owner), any_value(version) FROM sites, store_format").iloc[
-        0
-    ].tolist() == [19, version]
+    assert demo_copy.sql("SELECT count(owner), any_value(version) FROM sites, store_format").iloc[0].tolist() == [
+        19,
+        version,
+    ]
     assert User(original.parent).checksum() == before
 
 
-@pytest.mark.parametrize(
-    "command", [("show",), ("status",), ("nightly",), ("recompute",), ("remove", "miami")]
-)
+@pytest.mark.parametrize("command", [("show",), ("status",), ("nightly",), ("recompute",), ("remove", "miami")])
 def test_a_newer_store_is_refused_untouched(demo_copy, command):
     with duckdb.connect(demo_copy.store) as connection:
         connection.execute("UPDATE store_format SET version = 99")

@@ -42,6 +42,20 @@ def test_sweep_equals_the_summed_series(make):
         np.testing.assert_allclose(result, brute_force(sky, model), rtol=1e-4, err_msg=model)
 
 
+@pytest.mark.parametrize(
+    ("latitude", "clearness", "albedo"), [(23.4, 0.5, 1), (64, 0.3, 0), (0, 0.7, 0), (-50, 0.1, 1)]
+)
+def test_interpolated_lobes_keep_their_bound(latitude, clearness, albedo):
+    """The worst skies for it: one clearness all year, and much of the light diffuse."""
+    frame = made_up_sky(latitude, 0)
+    frame["ghi"] = clearness * prepare_sky(frame, latitude, 0).intervals["extraterrestrial"]
+    tilts, azimuths = np.arange(91.0), np.array([0, 90, 180, 250])
+    for model, diffuse in (("modified_olmo", 1), ("gueymard", 0.22), ("perez_1988", 0.3), ("muneer", 0.5)):
+        sky = prepare_sky(frame.assign(dhi=diffuse * frame["ghi"]), latitude, 0, albedo=albedo)
+        expected = brute_force(sky, model, tilts, azimuths)
+        np.testing.assert_allclose(sweep(sky, tilts, azimuths, [model])[0], expected, rtol=1e-4, err_msg=model)
+
+
 def test_months_are_means_over_the_years():
     frame = made_up_sky(20, 0, years=3)
     each = [sweep(prepare_sky(frame.loc[year], 20, 0), [25], [170]) for year in ("2021", "2022", "2023")]

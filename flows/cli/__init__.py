@@ -44,9 +44,7 @@ def _options(
     context: typer.Context,
     home: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", help="Where the store lives. Else SOLARCORE_HOME, else your data folder."
-        ),
+        typer.Option(metavar="DIR", help="Where the store lives. Else SOLARCORE_HOME, else your data folder."),
     ] = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")

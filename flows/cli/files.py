@@ -58,9 +58,7 @@ def analyze(
     with closing(in_memory()) as connection:
         refusals = analyze_file(call, load_settings(Home.find(context.obj)), connection, say)
         if layout == "json":
-            tables = [
-                table.name for table in TABLES.values() if table.public and table.name not in _NOT_IN_JSON
-            ]
+            tables = [table.name for table in TABLES.values() if table.public and table.name not in _NOT_IN_JSON]
             write_json({table: rows(connection, f"FROM {table}") for table in tables}, sys.stdout)
         else:
             for index, site in enumerate(find_sites(connection, None)):

@@ -59,20 +59,14 @@ def _shortest(path: Path) -> str:
 
 def backfill(
     context: Context,
-    cities: Annotated[
-        list[str] | None, Argument(metavar="[CITY]...", help='Cairo, or "Tripoli, Lebanon".')
-    ] = None,
-    sites: Annotated[
-        Path | None, Option(metavar="FILE", help="A CSV or workbook of names or coordinates.")
-    ] = None,
+    cities: Annotated[list[str] | None, Argument(metavar="[CITY]...", help='Cairo, or "Tripoli, Lebanon".')] = None,
+    sites: Annotated[Path | None, Option(metavar="FILE", help="A CSV or workbook of names or coordinates.")] = None,
     preset: Annotated[str | None, Option(help="mena, libya, palestine or jordan.")] = None,
     name: options.Name = None,
     lat: options.Latitude = None,
     lon: options.Longitude = None,
     source: Annotated[str, Option(help="nasa-power, nasa-power-monthly or cams.")] = "nasa-power",
-    start: Annotated[
-        str | None, Option(metavar="DATE", help="A date or a year. Default: ten years back.")
-    ] = None,
+    start: Annotated[str | None, Option(metavar="DATE", help="A date or a year. Default: ten years back.")] = None,
     end: Annotated[
         str | None, Option(metavar="DATE", help="Default: the end of last year, or today with --start.")
     ] = None,
@@ -93,9 +87,7 @@ def backfill(
 
 def import_(
     context: Context,
-    files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="The format is recognised from the content.")
-    ],
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="The format is recognised from the content.")],
     name: options.Name = None,
     lat: options.Latitude = None,
     lon: options.Longitude = None,

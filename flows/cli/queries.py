@@ -38,9 +38,7 @@ def show(context: Context, site: Annotated[str | None, Argument(help="By key or 
 def sql(
     context: Context,
     statement: Annotated[str, Argument(metavar="QUERY", help="One SELECT, in DuckDB's SQL.")],
-    layout: Annotated[
-        Literal["table", "csv", "json"] | None, Option("--format", help="By default a table.")
-    ] = None,
+    layout: Annotated[Literal["table", "csv", "json"] | None, Option("--format", help="By default a table.")] = None,
     output: options.Output = None,
 ) -> None:
     """Run a read-only query."""
@@ -87,9 +85,7 @@ def series(
 
     home, names = Home.find(context.obj), [*(model or ()), *(more_models or ())]
     with reading(home) as connection, _destination(home, output) as path:
-        frames = series_of(
-            connection, find_sites(connection, [site])[0], source, tilt, azimuth, names, ground
-        )
+        frames = series_of(connection, find_sites(connection, [site])[0], source, tilt, azimuth, names, ground)
         if path and output and output.suffix.lower() == ".parquet":
             _write_parquet((pa.Table.from_pandas(frame, preserve_index=False) for frame in frames), path)
             return
@@ -143,9 +139,7 @@ def fit(
 def report(
     context: Context,
     sites: options.Sites = None,
-    output: Annotated[Path, Option(metavar="FILE", help="Where to write it.")] = Path(
-        "solarcore-report.html"
-    ),
+    output: Annotated[Path, Option(metavar="FILE", help="Where to write it.")] = Path("solarcore-report.html"),
 ) -> None:
     """Write one self-contained HTML page."""
     put(str(write_report(Home.find(context.obj), sites, output)))

@@ -26,9 +26,7 @@ def run_plan(home: Home, settings: Settings, plan: Plan, data_docs: bool) -> int
     """Returns the exit status."""
     with reading(home, required=False) as connection:
         if not plan.jobs(connection, say):
-            say(
-                f"There is nothing to do in {home.path}: `solarcore backfill` adds a site and enrols it in nightly."
-            )
+            say(f"There is nothing to do in {home.path}: `solarcore backfill` adds a site and enrols it in nightly.")
             return 0
     if settings.dask_address:
         cluster.check_ready(server.is_available(home))
@@ -64,9 +62,7 @@ def _hand_over_history(run_id: str | None, jobs: int) -> None:
     deadline = time.monotonic() + _HISTORY_SECONDS
     with get_client(sync_client=True) as client:
         while time.monotonic() < deadline:
-            reply = client.request(
-                "POST", "/task_runs/count", json={"flow_runs": of_run, "task_runs": stored}
-            )
+            reply = client.request("POST", "/task_runs/count", json={"flow_runs": of_run, "task_runs": stored})
             if reply.json() >= jobs:
                 return
             time.sleep(0.1)
@@ -87,9 +83,7 @@ def _tell(home: Home, plan: Plan, outcomes: list[Outcome]) -> None:
     states = ("updated", "unchanged", "failed")
     counts = ", ".join(f"{n} {state}" for state in states if (n := sum(o.outcome == state for o in outcomes)))
     added, revised = sum(o.added for o in outcomes), sum(o.revised for o in outcomes)
-    say(
-        f"{counts}; {sum(o.requests for o in outcomes)} requests, {added:,} values added, {revised:,} revised."
-    )
+    say(f"{counts}; {sum(o.requests for o in outcomes)} requests, {added:,} values added, {revised:,} revised.")
     for error, sites in failures.items():
         more = f" and {len(sites) - _SITES_NAMED} more" if len(sites) > _SITES_NAMED else ""
         say(f"{', '.join(sites[:_SITES_NAMED])}{more}: {error}.")

@@ -87,17 +87,13 @@ def put_scores(scores: list[Row]) -> None:
 
     names = ("n", "RMSE W/m²", "MBE W/m²", "PAD %", "t")
     overall = [row for row in scores if row["plane"] == row["basis"] == "all"]
-    put_table(
-        ("rank", "model", *names), [(i, row["model"], *figures(row)) for i, row in enumerate(overall, 1)]
-    )
+    put_table(("rank", "model", *names), [(i, row["model"], *figures(row)) for i, row in enumerate(overall, 1)])
     winners: dict[str, Row] = {}
     for row in scores:  # the best of each part comes first
         if (row["plane"] == "all") != (row["basis"] == "all"):
             winners.setdefault(row["subset"] if row["plane"] == "all" else row["plane"], row)
     put()
-    put_table(
-        ("best for", "model", *names), [(part, row["model"], *figures(row)) for part, row in winners.items()]
-    )
+    put_table(("best for", "model", *names), [(part, row["model"], *figures(row)) for part, row in winners.items()])
     put("`--format json` has every model for every month, sky and plane.")
 
 

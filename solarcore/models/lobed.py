@@ -30,7 +30,7 @@ def gueymard(sky: Conditions) -> Terms:
     kd = sky.diffuse_fraction
     cloud = fraction(np.where(kd <= 0.227, 6.6667 * kd - 1.4167, 1.2121 * kd - 0.1758))
     clear = sky.dhi * (1 - cloud)
-    a0, a1, a2, a3 = (polyval(height, coefficients) for coefficients in _GUEYMARD)
+    a0, a1, a2, a3 = (np.asarray(polyval(height, coefficients), dtype=float) for coefficients in _GUEYMARD)
     return [
         Lobe(clear * np.exp(a0), _exp_cubic, (a1, a2, a3)),
         Term(clear * polyval(height, (0.408, -0.323, 0.384, -0.170)), _clear_view),
@@ -44,7 +44,7 @@ def _exp_cubic(cos: Floats, a1: Floats, a2: Floats, a3: Floats) -> Floats:
 
 
 def _clear_view(tilt: Floats) -> Floats:
-    return (1 - 0.2249 * np.sin(tilt) ** 2 + 0.1231 * np.sin(2 * tilt) - 0.0342 * np.sin(4 * tilt)) / 0.7751
+    return np.asarray((1 - 0.2249 * np.sin(tilt) ** 2 + 0.1231 * np.sin(2 * tilt) - 0.0342 * np.sin(4 * tilt)) / 0.7751)
 
 
 def modified_olmo(sky: Conditions) -> Terms:
@@ -57,19 +57,27 @@ def modified_olmo(sky: Conditions) -> Terms:
     """
     kt = sky.clearness
     weight = sky.dhi * np.exp(kt * sky.zenith**2)
+    mixed = weight * ((kt >= 0.35) & (kt <= 0.65))
     return [
         Lobe(weight * (kt < 0.35), _olmo_cloudy, (kt, sky.albedo)),
-        Lobe(weight * ((kt >= 0.35) & (kt <= 0.65)), _olmo_mixed, (kt, sky.albedo)),
+        # sin(θ/2) comes to a point at the sun. With that point as a lobe of its own, the rest is smooth.
+        Lobe(mixed, _olmo_mixed, (kt, sky.albedo)),
+        Lobe(-mixed * sky.albedo, _half_angle_sine, smooth=False),
         Lobe(weight * (kt > 0.65), _olmo_clear, (kt,)),
     ]
 
 
 def _olmo_clear(cos: Floats, kt: Floats) -> Floats:
-    return np.exp(-kt * np.arccos(cos) ** 2)
+    return np.asarray(np.exp(-kt * np.arccos(cos) ** 2))
 
 
 def _olmo_mixed(cos: Floats, kt: Floats, albedo: Floats) -> Floats:
-    return _olmo_clear(cos, kt) * (1 - albedo * np.sqrt(0.5 - 0.5 * cos))
+    point = albedo * _half_angle_sine(cos)
+    return _olmo_clear(cos, kt) * (1 - point) + point
+
+
+def _half_angle_sine(cos: Floats) -> Floats:
+    return np.sqrt(0.5 - 0.5 * cos)
 
 
 def _olmo_cloudy(cos: Floats, kt: Floats, albedo: Floats) -> Floats:

@@ -37,24 +37,28 @@ class Term(NamedTuple):
             return value
         if self.shape is Shape.SUNLIT:
             return value * (cos_incidence > 0)
-        return value * np.maximum(cos_incidence, 0) ** int(self.shape.value)
+        return np.asarray(value * np.maximum(cos_incidence, 0) ** int(self.shape.value))
 
     def take(self, rows: Ints) -> "Term":
         return self._replace(weight=self.weight[rows])
 
 
 class Lobe(NamedTuple):
-    """weight × profile(cos θ, *parameters), never negative: for the shapes that change with time."""
+    """weight × profile(cos θ, *parameters), for the shapes that change with time.
+
+    A model's lobes together are never negative. A sweep interpolates a `smooth` one between tilts.
+    """
 
     weight: Floats
     profile: Callable[..., Floats]
-    parameters: tuple[Floats, ...]
+    parameters: tuple[Floats, ...] = ()
+    smooth: bool = True
 
     def at(self, tilt: Floats, cos_incidence: Floats) -> Floats:
         return self.weight * self.profile(cos_incidence, *self.parameters)
 
     def take(self, rows: Ints) -> "Lobe":
-        return Lobe(self.weight[rows], self.profile, tuple(values[rows] for values in self.parameters))
+        return self._replace(weight=self.weight[rows], parameters=tuple(values[rows] for values in self.parameters))
 
 
 Terms = Sequence[Term | Lobe]
@@ -71,17 +75,21 @@ def one(tilt: Floats) -> Floats:
 
 def sky_view(tilt: Floats) -> Floats:
     """V = (1 + cos β)/2: the share of an even sky that the plane sees."""
-    return (1 + np.cos(tilt)) / 2
+    return np.asarray((1 + np.cos(tilt)) / 2)
+
+
+def ground_view(tilt: Floats) -> Floats:
+    return 1 - sky_view(tilt)
 
 
 def horizon_view(tilt: Floats) -> Floats:
     """V·H, where H = sin³(β/2) brightens the horizon."""
-    return sky_view(tilt) * np.sin(tilt / 2) ** 3
+    return np.asarray(sky_view(tilt) * np.sin(tilt / 2) ** 3)
 
 
 def gradient_view(tilt: Floats) -> Floats:
     """g: a sky of radiance 1 + b·cos(zenith) gives exactly V + n(b)·g."""
-    return np.sin(tilt) - tilt * np.cos(tilt) - np.pi * np.sin(tilt / 2) ** 2
+    return np.asarray(np.sin(tilt) - tilt * np.cos(tilt) - np.pi * np.sin(tilt / 2) ** 2)
 
 
 def gradient_share(b: Floats | float) -> Floats:

@@ -52,9 +52,7 @@ class Answer:
         lines = self._verdict(self.best) if self.best else [("Angle", self._why_not())]
         if scores := self.facts["scores"]:
             first = scores[0]
-            lines.append(
-                ("Measured", f"{first['model']} fits best, with an RMSE of {first['rmse_w_m2']:.1f} W/m²")
-            )
+            lines.append(("Measured", f"{first['model']} fits best, with an RMSE of {first['rmse_w_m2']:.1f} W/m²"))
         if self.facts["coverage"]:
             lines.append(("Data", self._data()))
         flags = [row for row in self.facts["warnings"] if only_flags(row["check_name"], self.feed["source"])]
@@ -186,9 +184,7 @@ def _settings(schedule: list[Row], usual_azimuth: int) -> list[str]:
     """Each setting with its months, such as `48° Oct to Mar`."""
 
     def setting(row: Row) -> str:
-        return (
-            f"{row['tilt_deg']}°" if row["azimuth_deg"] == usual_azimuth and row["tilt_deg"] else plane(row)
-        )
+        return f"{row['tilt_deg']}°" if row["azimuth_deg"] == usual_azimuth and row["tilt_deg"] else plane(row)
 
     change = next((i for i in range(12) if setting(schedule[i]) != setting(schedule[i - 1])), 0)
     runs = ((name, list(run)) for name, run in groupby(schedule[change:] + schedule[:change], setting))

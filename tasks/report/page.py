@@ -34,9 +34,7 @@ def render_report(connection: Connection, sites: list[str]) -> str:
     by_site: dict[str, list[Source]] = {}
     for evidence in found:
         is_open = len(found) <= _ALL_OPEN_UP_TO or evidence is found[0]
-        by_site.setdefault(evidence.feed["site"], []).append(
-            Source(evidence, charts_of(evidence, models), is_open)
-        )
+        by_site.setdefault(evidence.feed["site"], []).append(Source(evidence, charts_of(evidence, models), is_open))
     return _render(
         sites=by_site,
         across=compare(connection, [source.evidence for own in by_site.values() for source in own]),

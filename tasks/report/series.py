@@ -40,9 +40,7 @@ def series_of(
         raise InputError(f"{site} has no recommended plane yet: give --tilt and --azimuth.")
     check_tilts(tilt)
     if not (0 <= azimuth <= 360 and tilt == tilt):
-        raise InputError(
-            "The plane is out of range: give --tilt 0 to 90 and --azimuth 0 to 360 (south is 180)."
-        )
+        raise InputError("The plane is out of range: give --tilt 0 to 90 and --azimuth 0 to 360 (south is 180).")
     chosen = select(models or [stored["model"] if stored["model"] in MODELS else "perez_1990"])
 
     held = load_held(connection, feed)
@@ -70,7 +68,5 @@ def _hourly_feed(connection: Connection, site: str, source: str | None) -> Feed:
         raise InputError(f"{site} holds no intervals: backfill it, or import an hourly file.")
     matching = [feed for feed in feeds if source in (None, feed.source)]
     if len(matching) != 1:
-        raise InputError(
-            f"{site} holds intervals from {' and '.join(f.source for f in feeds)}: choose with --source."
-        )
+        raise InputError(f"{site} holds intervals from {' and '.join(f.source for f in feeds)}: choose with --source.")
     return matching[0]

@@ -21,17 +21,13 @@ class Register:
     def settle(self, site: Site) -> Site:
         """The site to use. A known name within 30 km keeps its stored place; a known key further off is refused."""
         name = slug(site.name)
-        namesakes = [
-            self.sites[key] for key in (site.key, *self._keys_by_name.get(name, ())) if key in self.sites
-        ]
+        namesakes = [self.sites[key] for key in (site.key, *self._keys_by_name.get(name, ())) if key in self.sites]
         for known in namesakes:
             km = distance_km(site.latitude, site.longitude, known.latitude, known.longitude)
             place = f"{known.latitude:g}, {known.longitude:g}"
             if km <= SAME_SITE_KM:
                 if km > _SAME_SPOT_KM:
-                    self.notes.append(
-                        f"{known.key} is known {km:.1f} km away, and keeps its coordinates {place}."
-                    )
+                    self.notes.append(f"{known.key} is known {km:.1f} km away, and keeps its coordinates {place}.")
                 return self._put(known, site)
             if known.key == site.key:
                 raise InputError(

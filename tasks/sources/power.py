@@ -58,9 +58,7 @@ def _complaint(document: Any) -> str:
         return ""
     found = document.get("messages") or document.get("detail") or document.get("message") or []
     texts = [
-        f"{item.get('msg')} ({'.'.join(map(str, item.get('loc', [])))})"
-        if isinstance(item, dict)
-        else str(item)
+        f"{item.get('msg')} ({'.'.join(map(str, item.get('loc', [])))})" if isinstance(item, dict) else str(item)
         for item in (found if isinstance(found, list) else [found])
     ]
     return ": " + " ".join(texts) if texts else ""

@@ -29,8 +29,7 @@ def format_of(connection: Connection) -> int:
         raise InputError("The home's results.duckdb is not a solarcore store: use another --home.") from None
     if version > current_format():
         raise InputError(
-            f"The store has format {version} and this solarcore reads up to {current_format()}: "
-            "upgrade solarcore."
+            f"The store has format {version} and this solarcore reads up to {current_format()}: upgrade solarcore."
         )
     return int(version)
 
@@ -42,7 +41,5 @@ def migrate(connection: Connection) -> None:
             connection.execute(STEPS[version])
         except duckdb.Error as error:
             cause = str(error).splitlines()[0]
-            raise RunError(
-                f"The store could not be brought to format {version} ({cause}); it is unchanged."
-            ) from error
+            raise RunError(f"The store could not be brought to format {version} ({cause}); it is unchanged.") from error
         connection.execute(f"UPDATE store_format SET version = {version}")

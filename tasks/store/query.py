@@ -21,9 +21,7 @@ def query(connection: Connection, sql: str) -> Iterator[Connection]:
             raise InputError("`sql` only reads: give one SELECT, and use --output to write a file.")
         yield connection.execute(sql)
     except duckdb.PermissionException:
-        raise InputError(
-            "`sql` reads the store alone: open results.duckdb in DuckDB to join other files."
-        ) from None
+        raise InputError("`sql` reads the store alone: open results.duckdb in DuckDB to join other files.") from None
     except duckdb.Error as error:
         cause = " ".join(str(error).split("\n\nLINE")[0].split())
         raise InputError(f"The query failed: {cause}") from None

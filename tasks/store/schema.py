@@ -34,8 +34,7 @@ class Table(NamedTuple):
         comments = {f"TABLE {self.name}": self.comment}
         comments |= {f'COLUMN {self.name}."{column.name}"': column.comment for column in self.columns}
         return [f"CREATE TABLE {self.name} ({columns})"] + [
-            "COMMENT ON {} IS '{}'".format(target, text.replace("'", "''"))
-            for target, text in comments.items()
+            "COMMENT ON {} IS '{}'".format(target, text.replace("'", "''")) for target, text in comments.items()
         ]
 
 
@@ -77,9 +76,7 @@ BAND = (
     _whole("tilt_low_deg", "The least tilt within 1% of the best"),
     _whole("tilt_high_deg", "The greatest tilt within 1% of the best"),
 )
-COVERAGE = _number(
-    "coverage", "Share of the extraterrestrial irradiation that falls in usable intervals, 0 to 1"
-)
+COVERAGE = _number("coverage", "Share of the extraterrestrial irradiation that falls in usable intervals, 0 to 1")
 TIME = _time("time_utc", "Start of the interval, UTC")
 FLAGS = _text(
     "flags",
@@ -124,9 +121,7 @@ _TABLES = (
             *BAND,
             _whole("panel_min_tilt_deg", "The least optimum of the six panel models; NULL for monthly means"),
             _whole("panel_max_tilt_deg", "The greatest optimum of the six panel models"),
-            _number(
-                "worst_loss_pct", "The most that a panel model says this plane loses against its optimum"
-            ),
+            _number("worst_loss_pct", "The most that a panel model says this plane loses against its optimum"),
             _text("least_risk_model", "The panel model that deviates least from the others at this tilt"),
             _whole("years", "Complete calendar years; NULL for long-term monthly means"),
             _number(
@@ -199,9 +194,7 @@ _TABLES = (
         "Formulas for the equator-facing optimum tilt, by least squares",
         (
             *RESULT,
-            _text(
-                "predictor", "declination (monthly optima) or azimuth_offset (annual, westward), in degrees"
-            ),
+            _text("predictor", "declination (monthly optima) or azimuth_offset (annual, westward), in degrees"),
             _text("form", "linear, quadratic, cubic, exponential, gauss, fourier or exponential_2"),
         ),
         (
@@ -311,9 +304,7 @@ _TABLES = (
         "The state of each source of each site",
         FEED,
         (
-            Column(
-                "nightly_from", "DATE", "Where nightly keeps it complete from; NULL if it is not enrolled"
-            ),
+            Column("nightly_from", "DATE", "Where nightly keeps it complete from; NULL if it is not enrolled"),
             Column("typical", "BOOLEAN", "A typical year or long-term means, which an import replaces whole"),
             _text("diffuse", "The method for data without diffuse light"),
             _text("settings", "The model, albedo, diffuse method and version behind its results, as JSON"),

@@ -56,9 +56,7 @@ def writing(
         except (OSError, duckdb.Error, RunError) as error:
             cause = str(error).splitlines()[0].rstrip(".")
             if not isinstance(error, RunError):
-                cause = (
-                    f"The store could not be written ({cause}); it is unchanged, so mend that and run again"
-                )
+                cause = f"The store could not be written ({cause}); it is unchanged, so mend that and run again"
             with suppress(OSError):  # on a full disk the note stays as it is, and reads as a crash
                 journal.note(home, replace(run, state="failed", finished_at=clock.now(), error=cause))
             raise RunError(f"{cause}.") from error

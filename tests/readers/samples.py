@@ -91,8 +91,7 @@ def cams_csv(start, step, values, reference="Universal time (UT)"):
         "# Longitude (positive East, ISO 19115): 31.2000",
         "# Altitude (m): 23.00",
         f"# Time reference: {reference}",
-        "# Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;"
-        "GHI;BHI;DHI;BNI;Reliability",
+        "# Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;GHI;BHI;DHI;BNI;Reliability",
         *(f"{edges[at]}/{edges[at + 1]};9;8;7;6;5;{ghi};4;20.0;30.0;1.0000" for at, ghi in enumerate(values)),
     )
 
@@ -131,6 +130,4 @@ def sam_csv(source, *rows, columns="Year,Month,Day,Hour,Minute,GHI"):
 def typical_hours():
     """The start of each hour of a year whose months come from 2001 to 2012; February is of a leap year."""
     years = [2003, 2004, 2001, 2012, 2005, 2006, 2007, 2008, 2009, 2010, 2011, 2002]
-    return [
-        time.replace(year=years[time.month - 1]) for time in pd.date_range("2001", periods=8760, freq="h")
-    ]
+    return [time.replace(year=years[time.month - 1]) for time in pd.date_range("2001", periods=8760, freq="h")]

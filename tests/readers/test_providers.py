@@ -51,9 +51,7 @@ def test_energy_becomes_power(read):
     assert quarter.iloc[0].tolist() == [15, 400, 80, 120]
     hour = power.parse_json(power_json({"2020060110": 2.88}, "MJ/hr")).frame
     assert hour["ghi"].item() == pytest.approx(800)
-    days = read(
-        power_csv("YEAR,DOY,ALLSKY_SFC_SW_DWN", "2020,60,21.6", "2020,61,21.6", units="MJ/m^2/day")
-    ).frame
+    days = read(power_csv("YEAR,DOY,ALLSKY_SFC_SW_DWN", "2020,60,21.6", "2020,61,21.6", units="MJ/m^2/day")).frame
     assert days["ghi"].tolist() == pytest.approx([6, 6])
     assert days["coverage"].tolist() == pytest.approx([1 / 29, 1 / 31])
     months = read(cams_csv("2020-01-01", "MS", [93000, 116000])).frame
@@ -62,9 +60,7 @@ def test_energy_becomes_power(read):
 
 @pytest.mark.parametrize("fill", [-999.0, 7777])
 def test_fill_is_a_row_without_a_value(fill):
-    reading = power.parse_json(
-        power_json({"2020060110": 500, "2020060111": fill, "2020060112": 700}, fill=fill)
-    )
+    reading = power.parse_json(power_json({"2020060110": 500, "2020060111": fill, "2020060112": 700}, fill=fill))
     np.testing.assert_array_equal(reading.frame["ghi"], [500, np.nan, 700])
     assert (reading.how["parameters"], reading.how["version"]) == ("ALLSKY_SFC_SW_DWN", "v2.8.0")
 
@@ -81,9 +77,7 @@ def test_annual_values_are_not_months(read):
     )
     assert climate.frame["ghi"].tolist() == MONTHLY_KWH and climate.frame["year"].isna().all()
     dated = read(power_json({"202011": 100, "202012": 125, "202013": 200}, "W m-2")).frame
-    assert dated[["year", "month", "ghi"]].to_numpy().ravel().tolist() == pytest.approx(
-        [2020, 11, 2.4, 2020, 12, 3]
-    )
+    assert dated[["year", "month", "ghi"]].to_numpy().ravel().tolist() == pytest.approx([2020, 11, 2.4, 2020, 12, 3])
 
 
 def test_power_climatology_csv_pairs_global_with_diffuse(read):

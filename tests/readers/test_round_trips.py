@@ -42,8 +42,7 @@ def test_an_hourly_table(read, seed):
     zone = random.choice(["Europe/Athens", "+02:00", "UTC"])
     # Nothing but their order could tell the two passes of one night hour apart, so they are alike.
     values = [
-        [round(random.uniform(0, 1100), 2), random.uniform(0, 400) // 1] if t.hour > 3 else [0.0, 0]
-        for t in times
+        [round(random.uniform(0, 1100), 2), random.uniform(0, 400) // 1] if t.hour > 3 else [0.0, 0] for t in times
     ]
     values[random.randrange(5, 20)][0] = None
     form = TIME_FORMS[seed % len(TIME_FORMS)]
@@ -51,9 +50,7 @@ def test_an_hourly_table(read, seed):
         [*(part(time) if callable(part) else time.strftime(part) for part in form.values()), *pair, "é"]
         for time, pair in zip(times.tz_convert(zone), values, strict=True)
     ]
-    names = random.choice(
-        [["ghi", "dhi"], ["GHI (W/m²)", "DHI (W/m²)"], ["ghi_w_m2", "Diffuse horizontal [W m-2]"]]
-    )
+    names = random.choice([["ghi", "dhi"], ["GHI (W/m²)", "DHI (W/m²)"], ["ghi_w_m2", "Diffuse horizontal [W m-2]"]])
     content = saved(random, [*form, *names, "remark"], disordered(random, rows), BLANKS)
     frame = read(content, **CAIRO, timezone=zone).frame
     assert list(frame.index) == list(times)
@@ -63,9 +60,7 @@ def test_an_hourly_table(read, seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_monthly_table(read, seed):
     random = Random(seed)
-    months = random.choice(
-        [range(13), calendar.month_abbr, calendar.month_name, [f"{m:02}" for m in range(13)]]
-    )
+    months = random.choice([range(13), calendar.month_abbr, calendar.month_name, [f"{m:02}" for m in range(13)]])
     unit, scale = random.choice([("_kwh_m2_day", 1), (" (MJ/m²/day)", 3.6), (" [Wh/m2/d]", 1000)])
     rows = []
     for name, country, north, east in CITIES:
@@ -77,9 +72,7 @@ def test_a_monthly_table(read, seed):
     assert len(readings) == len(CITIES)
     for name, country, north, east in CITIES:
         reading = readings[name]
-        assert (reading.country, reading.latitude, reading.longitude) == pytest.approx(
-            (country, north / 60, east / 60)
-        )
+        assert (reading.country, reading.latitude, reading.longitude) == pytest.approx((country, north / 60, east / 60))
         np.testing.assert_allclose(reading.frame["ghi"], MONTHLY_KWH)
         np.testing.assert_allclose(reading.frame["dhi"], [1.5] * 4 + [np.nan] + [1.5] * 7)
 
@@ -101,9 +94,7 @@ def test_a_site_list(read, seed):
 
 def damaged(random, body):
     at = random.randrange(len(body))
-    junk = random.choice(
-        [b'"', b",", b";", b"\n", b"-", b"9" * 30, b"\xff", b"/", b":", b"e", random.randbytes(4)]
-    )
+    junk = random.choice([b'"', b",", b";", b"\n", b"-", b"9" * 30, b"\xff", b"/", b":", b"e", random.randbytes(4)])
     rows = body.split(b"\n")
     del rows[random.randrange(len(rows))]
     changes = [body[:at], body[at:], body[:at] + junk + body[at:], body[:at] + junk + body[at + 5 :]]
@@ -135,11 +126,7 @@ def test_damage_gives_a_reading_or_a_refusal(read, layout):
             frame = reading.frame
             assert abs(reading.latitude) <= 90 and frame["ghi"].notna().any()
             assert frame.index.is_unique and frame.index.is_monotonic_increasing
-            assert (
-                frame["month"].between(1, 12).all()
-                if reading.monthly
-                else frame["minutes"].between(1, 60).all()
-            )
+            assert frame["month"].between(1, 12).all() if reading.monthly else frame["minutes"].between(1, 60).all()
 
 
 def test_damaged_workbooks_and_parquet_are_refused_or_read(read):

@@ -94,9 +94,7 @@ def test_a_date_order_that_the_file_does_not_settle_takes_an_option(read):
 )
 def test_units_at_half_an_hour(read, column, units, watts):
     content = lines(f"time,{column}", "2020-06-01 10:00,100", "2020-06-01 10:30,100")
-    assert read(content, **CAIRO_UTC, units=units).frame["ghi"].tolist() == pytest.approx(
-        [watts] * 2, rel=1e-5
-    )
+    assert read(content, **CAIRO_UTC, units=units).frame["ghi"].tolist() == pytest.approx([watts] * 2, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -267,9 +265,7 @@ def test_a_change_of_step_is_refused(read):
     times = pd.date_range("2020-06-01", periods=24, freq="h").union(
         pd.date_range("2020-06-02", periods=96, freq="15min")
     )
-    assert "step here is 60 minutes" in read.refusal(
-        lines("time,ghi", *(f"{t},50" for t in times)), **CAIRO_UTC
-    )
+    assert "step here is 60 minutes" in read.refusal(lines("time,ghi", *(f"{t},50" for t in times)), **CAIRO_UTC)
 
 
 def test_a_path_that_is_no_file(tmp_path):

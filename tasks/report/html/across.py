@@ -75,9 +75,7 @@ def _fitted_curves(regional: Regional, fits: list[Row]) -> Chart:
         {
             "points": points[["site", "period", "declination_deg", "tilt_deg"]].round(2).to_dict("list"),
             "x": x.tolist(),
-            "curves": {
-                fit["form"]: predict(fit["form"], fit["coefficients"], x).round(2).tolist() for fit in fits
-            },
+            "curves": {fit["form"]: predict(fit["form"], fit["coefficients"], x).round(2).tolist() for fit in fits},
             "mirrored": bool(low < 0 <= high),
         },
     )

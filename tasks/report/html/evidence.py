@@ -66,6 +66,4 @@ def evidence_for(connection: Connection, sites: list[str]) -> list[Evidence]:
         [sites],
     )
     found = [Evidence(feed, facts[feed["site"], feed["source"]]) for feed in feeds]
-    return sorted(
-        found, key=lambda evidence: (not evidence.best, evidence.monthly, evidence.clock_is_doubtful)
-    )
+    return sorted(found, key=lambda evidence: (not evidence.best, evidence.monthly, evidence.clock_is_doubtful))

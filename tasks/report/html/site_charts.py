@@ -61,10 +61,7 @@ def _monthly_optima(evidence: Evidence) -> Chart | None:
     optima = [row | {"month": month} for month, row in enumerate(evidence.monthly_optima(), 1) if row]
     if not optima:
         return None
-    held = {
-        name: [row for row in evidence.facts["schedules"] if row["schedule"] == name]
-        for name in _DRAWN_SCHEDULES
-    }
+    held = {name: [row for row in evidence.facts["schedules"] if row["schedule"] == name] for name in _DRAWN_SCHEDULES}
     caption = "Dots are each month's best, with its 1% range"
     if evidence.best:
         caption += "; lines are schedules"
@@ -94,9 +91,7 @@ def _model_optima(evidence: Evidence, best: Row) -> Chart | None:
     if evidence.monthly:
         return None
     optima = [
-        row
-        for row in evidence.facts["annual"]
-        if row["model"] not in MONTHLY_MODELS or row["model"] == best["model"]
+        row for row in evidence.facts["annual"] if row["model"] not in MONTHLY_MODELS or row["model"] == best["model"]
     ]
     return Chart(
         "optima",
@@ -130,9 +125,7 @@ def _years(evidence: Evidence, best: Row) -> Chart | None:
     caption = "Each complete year's best tilt, and what it gathered."
     if p90 is not None:
         caption += " P90 covers weather alone, not data or model error."
-    return Chart(
-        "years", "From year to year", caption, {"years": columns(years, "year", *_PLANE), "p90": p90}
-    )
+    return Chart("years", "From year to year", caption, {"years": columns(years, "year", *_PLANE), "p90": p90})
 
 
 def _scores(evidence: Evidence) -> Chart | None:

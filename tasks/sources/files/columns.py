@@ -22,9 +22,7 @@ _IRRADIANCE = {  # each may be followed by its unit
 }
 _ANGLE = "(?:decimal|deg|degrees?|dd|dms|[nsew]|north|south|east|west)*"
 _TIME_WORDS = "date|time|timestamp|period|interval|hour|hr|start|end|hhmm"
-_QUALIFIERS = (
-    "observation|measurement|local|standard|lst|of|and|day|ing|begin|beginning|mid|middle|cent(?:er|re)"
-)
+_QUALIFIERS = "observation|measurement|local|standard|lst|of|and|day|ing|begin|beginning|mid|middle|cent(?:er|re)"
 _OTHERS = {
     "year": "year|yr|yyyy",
     "month": "month(?:name|number|no)?|mo|mon",
@@ -128,9 +126,7 @@ def plane_columns(names: list[str], options: tuple[str, ...]) -> tuple[list[Colu
         if not squash(name) or not match:
             raise Refusal(f"--plane {quoted(option)} is malformed: write COLUMN=TILT,AZIMUTH ({existing})")
         found = [at for at, each in enumerate(names) if each == name.strip()] or [
-            at
-            for at, each in enumerate(names)
-            if squash(name) in (squash(each), squash(_BRACKETS.sub("", each)))
+            at for at, each in enumerate(names) if squash(name) in (squash(each), squash(_BRACKETS.sub("", each)))
         ]
         if len(found) != 1 or found[0] in planes:
             cause = "more than once" if found else "though the file has none"
@@ -141,9 +137,7 @@ def plane_columns(names: list[str], options: tuple[str, ...]) -> tuple[list[Colu
     for position, name in enumerate(names):
         if position in planes or not squash(name).startswith("poa"):
             continue
-        if (match := _PLANE.fullmatch(name)) and (
-            not squash(_BRACKETS.sub("", match[3])) or parse_unit(match[3])
-        ):
+        if (match := _PLANE.fullmatch(name)) and (not squash(_BRACKETS.sub("", match[3])) or parse_unit(match[3])):
             planes[position] = _plane(position, name, match[1], match[2], existing)
         elif re.match(r"(?i)poa[ _-]+\d", name) and not options:
             remedy = "name it poa_<tilt>_<azimuth> or give --plane COLUMN=TILT,AZIMUTH"

@@ -80,11 +80,7 @@ def parse_dates(lines: Mapping[str, int], order: DateOrder | None, unbroken: boo
             fitting[candidate] = [day for day in chosen.values() if day]
     if not fitting:
         text = max(misfits.values(), key=lambda misfit: lines[misfit])
-        cause = (
-            f"is not {order}: check --date-order"
-            if order
-            else "is not in the order of the other dates: mend it"
-        )
+        cause = f"is not {order}: check --date-order" if order else "is not in the order of the other dates: mend it"
         raise Refusal(f"the date {quoted(text)} {cause}", lines[text])
 
     spans = {candidate: (max(days) - min(days)).days for candidate, days in fitting.items()}

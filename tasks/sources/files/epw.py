@@ -32,9 +32,7 @@ def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     latitude, longitude, zone, elevation = location[6:10]
     stated = station_header("EPW", location[1], zone, latitude, longitude, elevation)
     names = [_FIELDS.get(position, "unused") for position in range(width)]
-    rows, stated = read_rows(
-        Table(document, names, delimiter_of(document.head[first]), first), stated, options
-    )
+    rows, stated = read_rows(Table(document, names, delimiter_of(document.head[first]), first), stated, options)
 
     # The minute field is 0 or 60 at the writer's whim, so an hour's rows are placed by their order.
     per_hour = int(document.find(r"DATA PERIODS\W+\d+\W+(\d+)") or 1)
@@ -43,9 +41,7 @@ def read(document: Document, options: ReadOptions) -> list[Reading] | None:
     minutes = 60 // per_hour
     starts = rows["time"] - pd.Timedelta(hours=1)
     if per_hour > 1:
-        rows["time"] = starts + (rows.groupby("time").cumcount() % per_hour + 1) * pd.Timedelta(
-            minutes=minutes
-        )
+        rows["time"] = starts + (rows.groupby("time").cumcount() % per_hour + 1) * pd.Timedelta(minutes=minutes)
     months = (starts.dt.year * 12 + starts.dt.month).drop_duplicates()
     mixed = months.max() - months.min() >= 12 and not (months % 12).duplicated().any()
     declared = len(months) == 12 and re.search(_TYPICAL_SOURCES, location[4])
@@ -58,10 +54,6 @@ def _as_pvgis_wrote_it(document: Document, location: list[str], stated: Stated) 
     lag = document.number(r"Irradiance Time Offset \(h\)")
     if lag is None and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
         return stated
-    stated = replace(
-        stated, format="PVGIS EPW", zone="UTC", label="middle", lag_hours=-1 if lag is None else lag
-    )
+    stated = replace(stated, format="PVGIS EPW", zone="UTC", label="middle", lag_hours=-1 if lag is None else lag)
     given = " (assumed, as the file gives no offset)" if lag is None else ""
-    return stated.noting(
-        f"values are instants in UTC, {stated.lag_hours * 60:+.0f} min from their stamps{given}"
-    )
+    return stated.noting(f"values are instants in UTC, {stated.lag_hours * 60:+.0f} min from their stamps{given}")

@@ -84,9 +84,7 @@ def _settle_zone(
         if (utc.tz_convert(zone.rules).tz_localize(None) == pd.DatetimeIndex(rows["time"])).all():
             return None, stated  # the two agree, and the stamps know which repeated hour is which
     try:
-        own = (
-            _offsets_text(rows) if stamped else parse_zone(stated.zone, longitude).text if stated.zone else ""
-        )
+        own = _offsets_text(rows) if stamped else parse_zone(stated.zone, longitude).text if stated.zone else ""
     except Refusal:
         own = str(stated.zone)
     if own and own.partition(" (")[0] != zone.text.partition(" (")[0]:
@@ -104,9 +102,7 @@ def _stated_minutes(rows: pd.DataFrame, stated: Stated) -> int | None:
     lengths = seconds_of(rows["end"]) - seconds_of(rows["time"])
     usual = _commonest(lengths)
     if (odd := (lengths != usual) | (lengths <= 0)).any():
-        raise Refusal(
-            "this period is not as long as the others: keep one step to a file", rows.index[odd.argmax()]
-        )
+        raise Refusal("this period is not as long as the others: keep one step to a file", rows.index[odd.argmax()])
     return usual // 60
 
 

@@ -45,9 +45,7 @@ def to_monthly(
 
     def clash(at: int) -> str:
         day = first_days.iloc[at]
-        when = (
-            f"{day:%Y-%m-%d}" if step == "day" else month_name(day.month) + (f" {day.year}" if dated else "")
-        )
+        when = f"{day:%Y-%m-%d}" if step == "day" else month_name(day.month) + (f" {day.year}" if dated else "")
         return f"{when} is repeated from line {{line}}, with other values: remove one"
 
     kept = in_order_once(seconds_of(first_days), values, clash)
@@ -68,9 +66,7 @@ def to_monthly(
     if not dated:
         frame["year"] = pd.Series(pd.NA, index=frame.index, dtype="Int64")
         _check_twelve(frame, site)
-    step_text = (
-        "1 day, as monthly means" if step == "day" else "1 month" if dated else "long-term monthly means"
-    )
+    step_text = "1 day, as monthly means" if step == "day" else "1 month" if dated else "long-term monthly means"
     label_text = "end" if label == "end" and "time" in rows else "whole " + step
     return frame, stated.how(len(rows), step=step_text, zone="not needed", label=label_text, units=units_text)
 
@@ -80,12 +76,7 @@ def _first_days(rows: pd.DataFrame, step: str, at_end: bool) -> "pd.Series[pd.Ti
         ones = pd.Series(1, index=rows.index)
         return calendar_days(rows.get("year", ones * TYPICAL_YEAR), rows["month"], ones)
     stamps = rows["time"].dt
-    if (
-        step == "month"
-        and "offset" in rows
-        and not at_end
-        and (stamps.is_month_end & (stamps.hour > 0)).all()
-    ):
+    if step == "month" and "offset" in rows and not at_end and (stamps.is_month_end & (stamps.hour > 0)).all():
         cause = "a stamp late on a month's last day may end that month or start the next"
         raise Refusal(f"{cause}: write the months as 2020-01, or give --label end", rows.index[0])
     times = (seconds_of(rows["time"]) - at_end).astype("datetime64[s]")

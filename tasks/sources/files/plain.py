@@ -9,7 +9,5 @@ from tasks.sources.reading import Reading, ReadOptions
 
 def read(document: Document, options: ReadOptions) -> list[Reading]:
     if document.json is not None:
-        raise Refusal(
-            "it is JSON, but not NASA POWER's or PVGIS's data: give a table in CSV, xlsx or Parquet"
-        )
+        raise Refusal("it is JSON, but not NASA POWER's or PVGIS's data: give a table in CSV, xlsx or Parquet")
     return read_table(irradiance_table(document), Stated(f"{document.container} table"), options)

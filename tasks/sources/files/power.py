@@ -46,9 +46,7 @@ def read(document: Document, options: ReadOptions) -> list[Reading] | None:
         return None
     if has_header and not coded and not document.find("-END HEADER-"):
         raise Refusal("it is cut off inside its header: download it again", len(document.head))
-    stated = (
-        _csv_header(document) if has_header else Stated("NASA POWER CSV without its header", "nasa-power")
-    )
+    stated = _csv_header(document) if has_header else Stated("NASA POWER CSV without its header", "nasa-power")
     if wide:
         plane_columns(wide.names, options.planes)
         rows, stated = _unfolded(wide, stated, options)
@@ -84,9 +82,7 @@ def _csv_header(document: Document) -> Stated:
 def _with_zone(stated: Stated, zone: str | None, document: Document) -> Stated:
     """Downloads from before 2024 give their time standard only in their name."""
     if not zone and (named := re.search(r"_(LST|UTC)(?![A-Za-z+-])", document.name)):
-        return replace(stated, zone=named[1]).noting(
-            f"the time standard, {named[1]}, is from the file's name"
-        )
+        return replace(stated, zone=named[1]).noting(f"the time standard, {named[1]}, is from the file's name")
     return replace(stated, zone=zone)
 
 
@@ -102,9 +98,7 @@ def _unfolded(table: Table, stated: Stated, options: ReadOptions) -> tuple[pd.Da
     if {"LAT", "LON"} <= set(names):
         cells, stated = _one_cell(cells, stated, options)
     if "YEAR" in cells:
-        refuse_first(
-            ~cells["YEAR"].str.fullmatch(r"(?:19|20)[0-9]{2}"), cells["YEAR"], "{} is not a year: mend it"
-        )
+        refuse_first(~cells["YEAR"].str.fullmatch(r"(?:19|20)[0-9]{2}"), cells["YEAR"], "{} is not a year: mend it")
     keys = ["year", "month"] if "YEAR" in cells else ["month"]
     long = cells.assign(role=roles, year=cells.get("YEAR", "0")).melt(
         ["role", "year"], _MONTH_KEYS, "month", ignore_index=False
@@ -133,9 +127,7 @@ def _read_json(document: Document, options: ReadOptions) -> list[Reading] | None
     reply = document.json or {}
     header = reply.get("header")
     if isinstance(header, str) and "POWER" in header:
-        message = " ".join(
-            " ".join(map(str, reply.get("messages") or [reply.get("message", header)])).split()
-        )
+        message = " ".join(" ".join(map(str, reply.get("messages") or [reply.get("message", header)])).split())
         raise Refusal(f"it holds NASA POWER's error {message[:200].rstrip('.')!r}, not data: ask again")
     if "features" in reply and isinstance(header, dict):
         raise Refusal("it is a regional reply in JSON: download it as CSV, or ask for a point")

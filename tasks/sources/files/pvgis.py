@@ -16,9 +16,7 @@ def read(document: Document, options: ReadOptions) -> list[Reading] | None:
             return None
         location = reply.get("inputs", {}).get("location", {})
         keys = ("latitude", "longitude", "elevation", "irradiance_time_offset")
-        stated = _stated(
-            "JSON", *(None if location.get(key) is None else float(location[key]) for key in keys)
-        )
+        stated = _stated("JSON", *(None if location.get(key) is None else float(location[key]) for key in keys))
         document = Document(pd.DataFrame(reply["outputs"]["tmy_hourly"]).to_csv(index=False).encode())
     elif find_table(document, lambda names: {"timeutc", "gh"} <= set(map(squash, names))):
         keys = (

@@ -51,9 +51,7 @@ def _placed(rows: pd.DataFrame, stated: Stated) -> Stated:
     return replace(stated, **known)
 
 
-def _chosen(
-    sites: list[tuple[pd.DataFrame, Stated]], options: ReadOptions
-) -> list[tuple[pd.DataFrame, Stated]]:
+def _chosen(sites: list[tuple[pd.DataFrame, Stated]], options: ReadOptions) -> list[tuple[pd.DataFrame, Stated]]:
     """Every site of the file, or the one that --lat and --lon point at."""
     for rows, stated in sites:
         if stated.latitude is None or stated.longitude is None:
@@ -72,12 +70,7 @@ def _chosen(
 
 
 def _km_off(stated: Stated, options: ReadOptions) -> float:
-    if (
-        stated.latitude is None
-        or stated.longitude is None
-        or options.latitude is None
-        or options.longitude is None
-    ):
+    if stated.latitude is None or stated.longitude is None or options.latitude is None or options.longitude is None:
         return 0.0
     return distance_km(stated.latitude, stated.longitude, options.latitude, options.longitude)
 

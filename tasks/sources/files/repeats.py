@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 from tasks.sources.files.refusal import Refusal
 
 
-def in_order_once(
-    keys: NDArray[np.int64], values: pd.DataFrame, clash: Callable[[int], str]
-) -> NDArray[np.intp]:
+def in_order_once(keys: NDArray[np.int64], values: pd.DataFrame, clash: Callable[[int], str]) -> NDArray[np.intp]:
     """The positions of the rows by key, less exact repeats. `clash` words the refusal of any other repeat."""
     order = np.argsort(keys, kind="stable")
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)

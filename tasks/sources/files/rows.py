@@ -50,9 +50,7 @@ def irradiance_table(document: Document) -> Table:
     if table := find_table(document, _has_irradiance):
         cause = f"there is no time, date or month column among {listed(table.names)}"
         raise NoTable(f"{cause}: name one so", table.header_lines)
-    raise NoTable(
-        "it is no known format, and has no header with a time and a GHI column: add one, such as time,ghi"
-    )
+    raise NoTable("it is no known format, and has no header with a time and a GHI column: add one, such as time,ghi")
 
 
 def no_ghi(names: list[str], line: int = 0) -> NoTable:
@@ -100,9 +98,7 @@ def read_rows(table: Table, stated: Stated, options: ReadOptions) -> tuple[pd.Da
         rows = rows.join(_one_site_alike(read_places(table, cells, places)))
     del cells
     pa.default_memory_pool().release_unused()  # or the text of a large file stays on the books
-    return rows, replace(
-        stated, units=stated.units | {each.role: each.unit for each in measured if each.unit}
-    )
+    return rows, replace(stated, units=stated.units | {each.role: each.unit for each in measured if each.unit})
 
 
 def stopping_early(document: Document, rows: pd.DataFrame, stated: Stated) -> Stated:
@@ -152,9 +148,7 @@ def _not_data(cells: pd.DataFrame, calendar: list[Column], measured: list[Column
         known = [text for text in timeless[position].unique() if month_of(text) or holds_date(text)]
         timeless = timeless[~timeless[position].isin(known)]
     # A total of every column has a number for its time as well.
-    totals = [
-        line for line in cells.index[-1:] if any(re.fullmatch(SUMMARY, text) for text in cells.loc[line])
-    ]
+    totals = [line for line in cells.index[-1:] if any(re.fullmatch(SUMMARY, text) for text in cells.loc[line])]
     if timeless.empty:
         return totals
     suspects = cells.loc[timeless.index]

@@ -41,9 +41,7 @@ def read_site_list(path: Path) -> list[SiteRow]:
 
 def _site_table(document: Document) -> Table | None:
     # A lone "City" may be a title, so the fuller header is looked for first.
-    return find_table(
-        document, lambda names: len(roles_in(names) & {*PLACE, "coordinates"}) > 1
-    ) or find_table(
+    return find_table(document, lambda names: len(roles_in(names) & {*PLACE, "coordinates"}) > 1) or find_table(
         document, lambda names: bool(roles_in(names) & {"name", "coordinates", "latitude", "longitude"})
     )
 

@@ -8,9 +8,7 @@ from tasks.sources.files.stated import Stated
 
 def soda_header(document: Document, name: str, source: str) -> Stated:
     reference = document.find(r"Time reference(?: \(hour\))?\W+(.*)") or ""
-    solar, universal = (
-        re.match(words, reference.upper()) for words in ("TST|TRUE SOLAR", r"UTC?\b(?![-+])|UNIVERSAL")
-    )
+    solar, universal = (re.match(words, reference.upper()) for words in ("TST|TRUE SOLAR", r"UTC?\b(?![-+])|UNIVERSAL"))
     latitude = document.number(r"latitude \(positive[^)]*\)")
     return Stated(
         f"{name} CSV" + (" without its header" if latitude is None else ""),

@@ -37,9 +37,7 @@ def read_stamps(
     clocks = [
         column
         for column in timelike
-        if column.role == "time"
-        and column not in dated
-        and any(text[:1].isdigit() for text in samples[column])
+        if column.role == "time" and column not in dated and any(text[:1].isdigit() for text in samples[column])
     ]
 
     def merit(column: Column) -> tuple[bool, bool, bool, bool]:
@@ -72,18 +70,14 @@ def holds_date(text: str) -> bool:
     match = re.match(_DATE_THEN_CLOCK, text)
     if not match or re.match(r"\d{1,2}:", text):
         return False
-    return bool(
-        re.fullmatch(_COUNT, text) or date_readings(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text)
-    )
+    return bool(re.fullmatch(_COUNT, text) or date_readings(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text))
 
 
 def seconds_of(times: "pd.Series[pd.Timestamp]") -> "np.typing.NDArray[np.int64]":
     return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
-def calendar_days(
-    year: "pd.Series[int]", month: "pd.Series[int]", day: "pd.Series[int]"
-) -> "pd.Series[pd.Timestamp]":
+def calendar_days(year: "pd.Series[int]", month: "pd.Series[int]", day: "pd.Series[int]") -> "pd.Series[pd.Timestamp]":
     months = ((year - 1970) * 12 + month - 1).to_numpy().astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day.to_numpy() - 1).astype("timedelta64[D]")
     if (wrong := (days.astype("datetime64[M]") != months) | (month < 1) | (month > 12)).any():
@@ -93,14 +87,10 @@ def calendar_days(
     return pd.Series(days.astype("datetime64[s]"), index=year.index)
 
 
-def _from_stamps(
-    text: "pd.Series[str]", order: DateOrder | None, stated: Stated
-) -> tuple[pd.DataFrame, Stated]:
+def _from_stamps(text: "pd.Series[str]", order: DateOrder | None, stated: Stated) -> tuple[pd.DataFrame, Stated]:
     first = text.iloc[0]
     if re.match(_ISO_PERIOD, first):
-        refuse_first(
-            ~text.str.match(_ISO_PERIOD), text, "{} is not a period with a start and an end: mend it"
-        )
+        refuse_first(~text.str.match(_ISO_PERIOD), text, "{} is not a period with a start and an end: mend it")
         starts, ends = (
             _from_stamps(text.str.replace(side, "", regex=True), order, stated)[0] for side in ("/.*", ".*/")
         )

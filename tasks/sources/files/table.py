@@ -87,18 +87,13 @@ class Table:
         width = len(self.names)
         named = max(at for at, name in enumerate(self.names, 1) if name or at == 1)
         ends_cleanly = self.document.body.endswith(b"\n")
-        reader = csv.reader(
-            map(bytes.decode, stream), delimiter=self.delimiter, skipinitialspace=True, strict=False
-        )
+        reader = csv.reader(map(bytes.decode, stream), delimiter=self.delimiter, skipinitialspace=True, strict=False)
         line = end = self.header_lines
         short, full, cut = 0, named, False
         try:
             for row in reader:
                 line, end = end + 1, self.header_lines + reader.line_num
-                if (
-                    end > line
-                    and sum(cell.count(self.delimiter) for cell in row if "\n" in cell) >= width - 1
-                ):
+                if end > line and sum(cell.count(self.delimiter) for cell in row if "\n" in cell) >= width - 1:
                     raise csv.Error  # whole rows have run into one cell
                 if not any(row) or _COMMENT.match(row[0]):
                     continue
@@ -141,9 +136,7 @@ def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
             below = split("".join(document.head[number : number + 1]), delimiter)
             if any(map(parse_unit, below)) and not any(cell[:1].isdigit() for cell in below):
                 units = below + [""] * len(names)
-                names = [
-                    f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)
-                ]
+                names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
                 number += 1
             return Table(document, names, delimiter, number)
     return None

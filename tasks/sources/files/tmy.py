@@ -34,9 +34,7 @@ def read_tmy2(document: Document, options: ReadOptions) -> list[Reading] | None:
         fields = "\t".join(line[start:stop] for start, stop in _TMY2_FIELDS.values())
         lines.append(f"19{fields}" if line.strip() else "")
     stated = _typical("TMY2", *header.group("name", "zone", "latitude", "longitude", "elevation"))
-    return read_table(
-        Table(Document("\n".join(lines).encode()), list(_TMY2_FIELDS), "\t", 1), stated, options
-    )
+    return read_table(Table(Document("\n".join(lines).encode()), list(_TMY2_FIELDS), "\t", 1), stated, options)
 
 
 def read_tmy3(document: Document, options: ReadOptions) -> list[Reading] | None:

@@ -63,6 +63,4 @@ def settle_units(columns: list[str], stated: Stated, option: str | None) -> tupl
 
 def describe_units(units: dict[str, Unit]) -> str:
     texts = {unit.text for unit in units.values()}
-    return (
-        texts.pop() if len(texts) == 1 else ", ".join(f"{name} {unit.text}" for name, unit in units.items())
-    )
+    return texts.pop() if len(texts) == 1 else ", ".join(f"{name} {unit.text}" for name, unit in units.items())

@@ -21,9 +21,7 @@ class Zone:
     text: str
     seconds: int = 0  # ahead of UTC
     rules: zoneinfo.ZoneInfo | None = None
-    solar: bool = (
-        False  # true solar time: `seconds` is the longitude's share, and the equation of time is added
-    )
+    solar: bool = False  # true solar time: `seconds` is the longitude's share, and the equation of time is added
 
 
 def parse_zone(text: str, longitude: float) -> Zone:
@@ -69,9 +67,7 @@ def utc_offsets(wall: Seconds, zone: Zone, values: pd.DataFrame, at_end: bool) -
     offsets = min(attempts, key=lambda each: np.isnan(each).sum() + pd.Series(wall - each).duplicated().sum())
     if (skipped := np.isnan(offsets)).any():
         at = int(skipped.argmax())
-        cause = (
-            f"{pd.Timestamp(wall[at], unit='s')} does not exist in {zone.text}, where the clocks go forward"
-        )
+        cause = f"{pd.Timestamp(wall[at], unit='s')} does not exist in {zone.text}, where the clocks go forward"
         remedy = "if the file keeps standard time all year, give --timezone as an offset"
         raise Refusal(f"{cause}: {remedy}", values.index[at])
     return offsets.astype(np.int64)
