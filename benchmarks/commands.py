@@ -103,6 +103,7 @@ def start_up(folder: Path) -> Iterator[Figure]:
 
     # Both sides on a home whose Prefect database exists: the first run of each is not counted.
     patient = {"PREFECT_HOME": str(folder / "empty"), "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120"}
+    patient |= {"PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "true"}
     empty = fastest([sys.executable, "-c", _EMPTY_FLOW], os.environ | patient)
     with Archive() as archive:
         years = (("--start", year, "--end", year) for year in range(archive.first_year, archive.first_year + 3))

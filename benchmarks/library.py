@@ -69,7 +69,7 @@ def sweeps(peer: float, answers: Floats, notes: list[str]) -> Iterator[Figure]:
 def _by_time_series(sky: Sky) -> Floats:
     planes = [[plane_under(sky.intervals, tilt, azimuth) for azimuth in AZIMUTHS[::9]] for tilt in TILTS[::15]]
     sums = [[[plane.components(m).total.sum() for plane in row] for row in planes] for m in solarcore.MODELS.values()]
-    return np.array(sums) / 1000
+    return np.asarray(np.array(sums) / 1000)
 
 
 def twenty_years(peer: float) -> Figure:

@@ -17,7 +17,8 @@ from tasks.sources.online import Span
 from tasks.store.feeds import Feed
 from tasks.store.held import usable_readings
 from tasks.store.session import writing
-from tasks.work import Work, Workshop
+from tasks.work import Work
+from tasks.workshop import Workshop
 
 T = TypeVar("T")
 
@@ -43,5 +44,5 @@ def by_stage(folder: Path) -> dict[str, float]:
                 timed("validate and merge", work.validate)
                 tables = timed("compute", analyze, usable_readings(work.intake.frame), LATITUDE, LONGITUDE)
                 timed("write", work.store, tables)
-                timed("compress and publish", session.publish, {name}, shop.settled)
+                timed("compress and publish", shop.publish)
     return seconds

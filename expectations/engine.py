@@ -1,14 +1,12 @@
-"""Running a suite on a frame, safely from any thread."""
+"""Great Expectations itself: running a suite safely from any thread, and writing Data Docs."""
 
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import great_expectations as gx
-import numpy as np
 import pandas as pd
 from great_expectations.core import ExpectationSuiteValidationResult, RunIdentifier
 from great_expectations.data_context.types.base import ProgressBarsConfig
@@ -17,47 +15,10 @@ from great_expectations.data_context.types.resource_identifiers import (
     ValidationResultIdentifier,
 )
 
-from expectations.suites import Effect, Suite
-from solarcore.arrays import Bools
+from expectations.suites import SUITES
 
 # A batch definition shared by threads gives wrong results without any error, and GX's project is global.
 _ONE_AT_A_TIME = threading.Lock()
-_CHUNK = 500_000  # GX lists each failing row as a Python object
-
-
-@dataclass(frozen=True)
-class Failure:
-    check: str
-    effect: Effect
-    fault: str
-    rows: Bools  # all of them, where the expectation is about the whole table
-
-
-@dataclass
-class Validator:
-    """Validates frames, and keeps GX's own results for Data Docs."""
-
-    results: list[ExpectationSuiteValidationResult] = field(default_factory=list)
-
-    def failures(self, suite: Suite, frame: pd.DataFrame, *, whole: bool = False) -> list[Failure]:
-        """`whole` is for expectations that compare rows with each other, and needs no row numbers."""
-        frame = frame.reset_index(drop=True)
-        chunks = [frame] if whole else [frame.iloc[at : at + _CHUNK] for at in range(0, len(frame), _CHUNK)]
-        found = []
-        for chunk in chunks:
-            validation = _validate(suite, chunk, "BASIC" if whole else "COMPLETE")
-            for result in validation.results:
-                failing = result.result.pop("unexpected_index_list", None)
-                if result.success:
-                    continue
-                if failing is None and not whole:
-                    raise RuntimeError(f"Great Expectations could not run a check: {result.exception_info}")
-                rows = np.full(len(frame), whole)
-                rows[failing or []] = True
-                meta: dict[str, Any] = result.expectation_config.meta  # type: ignore[union-attr]
-                found.append(Failure(meta["check"], Effect(meta["effect"]), meta["fault"], rows))
-            self.results.append(validation)
-        return found
 
 
 def _new_context() -> Any:
@@ -74,11 +35,11 @@ def _batch_definition() -> tuple[Any, Any]:
 
 
 @cache
-def _built(suite: Suite) -> gx.ExpectationSuite:
-    return gx.ExpectationSuite(name=suite.__name__, expectations=suite())
+def _built(suite: str) -> gx.ExpectationSuite:
+    return gx.ExpectationSuite(name=suite, expectations=SUITES[suite]())
 
 
-def _validate(suite: Suite, frame: pd.DataFrame, detail: str) -> ExpectationSuiteValidationResult:
+def validate(suite: str, frame: pd.DataFrame, detail: str) -> ExpectationSuiteValidationResult:
     result_format = {"result_format": detail, "return_unexpected_index_query": False}
     with _ONE_AT_A_TIME:
         context, definition = _batch_definition()

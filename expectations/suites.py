@@ -1,39 +1,15 @@
 """Every quality check, as Great Expectations suites. The limits on single readings are BSRN's."""
 
-from collections.abc import Callable
-from enum import StrEnum
 from typing import Any
 
 import great_expectations.expectations as gxe
 from great_expectations.expectations.expectation import Expectation
 
+from expectations.rules import MONTH_CLEARNESS, YEAR_CLEARNESS, Effect
 from solarcore.coverage import MIN_COVERAGE
 from solarcore.intervals import FIRST_YEAR, LAST_YEAR
 
-Suite = Callable[[], list[Expectation]]
-
-CHECKS = (
-    "structure",
-    "possible",
-    "rare",
-    "diffuse_ratio",
-    "closure",
-    "stuck_sensor",
-    "clearness",
-    "clock",
-    "coverage",
-)
-MONTH_CLEARNESS = (0.1, 0.85)
-YEAR_CLEARNESS = 0.22
 CLOCK_WARNS_MINUTES, CLOCK_BLOCKS_MINUTES = 20, 45
-
-
-class Effect(StrEnum):
-    """What a failed expectation does."""
-
-    FLAG = "flag"
-    DROP = "drop"  # the row or month is not used
-    BLOCK = "block"  # nothing of the batch is stored
 
 
 def _about(check: str, effect: Effect, fault: str = "") -> dict[str, Any]:
@@ -133,3 +109,8 @@ def years() -> list[Expectation]:
         clock(CLOCK_WARNS_MINUTES, Effect.FLAG),
         clock(CLOCK_BLOCKS_MINUTES, Effect.BLOCK),
     ]
+
+
+SUITES = {
+    suite.__name__: suite for suite in (interval_structure, monthly_structure, rows, months, monthly_means, years)
+}

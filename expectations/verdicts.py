@@ -7,9 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from expectations import suites
-from expectations.engine import Failure, Validator
-from expectations.suites import CHECKS, MONTH_CLEARNESS, YEAR_CLEARNESS, Effect
+from expectations.rules import CHECKS, MONTH_CLEARNESS, YEAR_CLEARNESS, Effect
+from expectations.validator import Failure, Validator
 from solarcore.arrays import Bools
 from solarcore.climates import prepare_means
 from solarcore.coverage import MIN_COVERAGE, dark_months
@@ -73,7 +72,7 @@ def check_structure(validator: Validator, batches: list[Batch]) -> Finding:
     """Whether the batches can be judged at all. They must not overlap; one call serves them all."""
     monthly = "month" in batches[0].frame
     view = pd.concat([_structure_view(batch, monthly) for batch in batches], ignore_index=True)
-    suite = suites.monthly_structure if monthly else suites.interval_structure
+    suite = "monthly_structure" if monthly else "interval_structure"
     faults = [failure.fault for failure in validator.failures(suite, view, whole=True)]
     return Finding("structure", "fail", len(faults), ", and ".join(sorted(faults))) if faults else Finding("structure")
 
@@ -97,7 +96,7 @@ def judge(validator: Validator, frame: pd.DataFrame, latitude: float, longitude:
         return _judge_means(validator, frame, latitude, whole)
     intervals = place_intervals(frame, latitude, longitude)
     measures = row_measures(intervals)
-    failures = validator.failures(suites.rows, measures)
+    failures = validator.failures("rows", measures)
     failed = {check: _rows(failures, len(frame), check) for check in _ROW_FAULTS}
     findings = [_row_finding(check, rows, intervals.index) for check, rows in failed.items()]
     usable = measures["ghi"].notna().to_numpy() & ~_rows(failures, len(frame), effect=Effect.DROP)
@@ -107,7 +106,7 @@ def judge(validator: Validator, frame: pd.DataFrame, latitude: float, longitude:
     del measures
     months = month_measures(intervals, judged, usable, latitude, longitude)
     shifts = year_shifts(intervals.assign(ghi=judged)[~np.isnan(judged)], latitude, longitude)
-    month_failures = validator.failures(suites.months, months[["clearness", "coverage"]])
+    month_failures = validator.failures("months", months[["clearness", "coverage"]])
     findings += _period_findings(validator, months, month_failures, shifts, latitude, whole)
 
     blocked = months[_rows(month_failures, len(months), effect=Effect.DROP)]
@@ -119,7 +118,7 @@ def judge(validator: Validator, frame: pd.DataFrame, latitude: float, longitude:
 
 def _judge_means(validator: Validator, frame: pd.DataFrame, latitude: float, whole: bool) -> Verdict:
     months = mean_measures(prepare_means(frame, latitude), dark_months(latitude), latitude)
-    failures = validator.failures(suites.monthly_means, months[["clearness", "coverage", "diffuse_ratio"]])
+    failures = validator.failures("monthly_means", months[["clearness", "coverage", "diffuse_ratio"]])
     failed = {check: _rows(failures, len(months), check) for check in ("diffuse_ratio", "clearness")}
     findings = _period_findings(validator, months, failures, None, latitude, whole)
     too_diffuse = months[failed["diffuse_ratio"]]
@@ -139,7 +138,7 @@ def _period_findings(
 ) -> list[Finding]:
     years = pd.DataFrame({"clearness": year_clearness(months, latitude)})
     years = years.join(pd.Series(shifts, name="clock_shift_minutes", dtype=float), how="outer").astype(float)
-    year_failures = validator.failures(suites.years, years)
+    year_failures = validator.failures("years", years)
     odd = months[_rows(month_failures, len(months), "clearness")]
     dim = years[_rows(year_failures, len(years), "clearness")]
     thin = months[_rows(month_failures, len(months), "coverage")]

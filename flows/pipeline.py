@@ -4,10 +4,10 @@ import os
 import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from dataclasses import asdict, dataclass, field
-from datetime import timedelta
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -16,24 +16,26 @@ from prefect import flow, get_client, runtime
 from prefect.artifacts import create_table_artifact
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from expectations.engine import write_data_docs
 from flows import cluster
 from solarcore.analysis import Tables
-from tasks import clock, steps
+from tasks import steps
 from tasks.errors import RunError
 from tasks.home import Home
 from tasks.jobs import Job, Plan, Say
+from tasks.processes import Processes
 from tasks.settings import Settings
-from tasks.sources.needs import GAP_RETRY_DAYS
-from tasks.store import writer
 from tasks.store.held import usable_readings
 from tasks.store.schema import TABLES
 from tasks.store.session import Session, writing
-from tasks.work import Outcome, Work, Workshop
+from tasks.work import Outcome, Work
+from tasks.workshop import Workshop
+
+Compute = Callable[..., Tables]
 
 _FETCH_LANES = 4
+_WORTH_PROCESSES = 6  # hourly sites; fewer are done before a process would have started
+_MOST_PROCESSES = 4  # this process, which fetches, validates and writes, cannot keep more busy
 
 
 class SitesFailedError(Exception):
@@ -79,8 +81,12 @@ def execute(plan: Plan, call: Call) -> None:
         _mark_crashed(session)
         shop = Workshop(session, call.settings)
         validations = _work_through(plan.jobs(session.connection, lambda _: None), shop, call)
-        _publish(plan, shop, call.outcomes)
+        if plan.flow == "backfill":
+            _stop_if_offline(call.outcomes)
+        shop.publish()
         if call.data_docs:
+            from expectations.engine import write_data_docs
+
             shutil.rmtree(call.home.data_docs, ignore_errors=True)
             call.say(f"Data Docs: {write_data_docs(validations, call.run_id, call.home.data_docs)}")
 
@@ -98,14 +104,14 @@ def _work_through(jobs: list[Job], shop: Workshop, call: Call) -> list[tuple[str
 
     def lane(job: Job) -> Outcome:
         work = Work(job, shop)
-        steps.store(job.label, work, _results(work, runner, call.settings))
+        steps.store(job.label, work, _results(work, compute, call.settings))
         if call.data_docs:
             validations.extend((job.label, result) for result in work.intake.validator.results)
         return work.outcome
 
     call.advance(0, len(jobs))
     with (
-        _computers(call.settings) as (runner, width),
+        _computers(jobs, call.settings) as (compute, width),
         ThreadPoolExecutor(max(_FETCH_LANES, width + 2)) as lanes,
     ):
         futures = [lanes.submit(copy_context().run, lane, job) for job in jobs]
@@ -120,7 +126,7 @@ def _work_through(jobs: list[Job], shop: Workshop, call: Call) -> list[tuple[str
     return validations
 
 
-def _results(work: Work, runner: TaskRunner[Any], settings: Settings) -> Tables | None:
+def _results(work: Work, compute: Compute, settings: Settings) -> Tables | None:
     """A failed fetch still leaves the replies before it to be used; a failed check leaves nothing."""
     job = work.job
     with _failure_of(work):
@@ -131,15 +137,8 @@ def _results(work: Work, runner: TaskRunner[Any], settings: Settings) -> Tables 
         if work.needs_validation():
             steps.validate(job.label, work)
         if work.needs_computing():
-            parameters = {
-                "label": job.label,
-                "frame": usable_readings(work.intake.frame),
-                "latitude": job.site.latitude,
-                "longitude": job.site.longitude,
-                "choices": job.choices(settings),
-            }
-            tables: Tables = runner.submit(steps.compute, parameters).result()
-            return tables
+            frame, place = usable_readings(work.intake.frame), (job.site.latitude, job.site.longitude)
+            return compute(label=job.label, frame=frame, place=place, choices=job.choices(settings))
     return None
 
 
@@ -155,29 +154,24 @@ def _failure_of(work: Work) -> Iterator[None]:
 
 
 @contextmanager
-def _computers(settings: Settings) -> Iterator[tuple[TaskRunner[Any], int]]:
-    """Where sites are computed, and how many at once."""
+def _computers(jobs: list[Job], settings: Settings) -> Iterator[tuple[Compute, int]]:
+    """How the `compute` task is run, and how many at once."""
     if settings.dask_address:
-        with cluster.connect(settings.dask_address) as connected:
-            yield connected
+        with cluster.connect(settings.dask_address) as (runner, width):
+            yield lambda **parameters: runner.submit(steps.compute, parameters).result(), width
+    elif sum(not job.feed.monthly for job in jobs) < _WORTH_PROCESSES:
+        yield steps.compute, 1
     else:
-        width = min(os.cpu_count() or 1, 8)
-        runner: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=width)
-        with runner:
-            yield runner, width
+        width = min(os.cpu_count() or 1, _MOST_PROCESSES)
+        with closing(Processes(width)) as processes:
+            yield partial(steps.compute, processes=processes), width
 
 
-def _publish(plan: Plan, shop: Workshop, outcomes: list[Outcome]) -> None:
+def _stop_if_offline(outcomes: list[Outcome]) -> None:
+    """A backfill that never reached its source leaves the store untouched. A night records the outage."""
     offline = next((outcome for outcome in outcomes if outcome.unreachable), None)
-    if offline and plan.flow == "backfill" and not any(o.requests or o.outcome == "updated" for o in outcomes):
+    if offline and not any(outcome.requests or outcome.outcome == "updated" for outcome in outcomes):
         raise RunError(offline.error)
-    writer.forget_old_requests(shop.session.connection, clock.today() - timedelta(GAP_RETRY_DAYS))
-    shop.session.publish(
-        {outcome.site for outcome in outcomes},
-        shop.settled,
-        state="failed" if any(outcome.error for outcome in outcomes) else "completed",
-        **{count: sum(getattr(o, count) for o in outcomes) for count in ("requests", "added", "revised")},
-    )
 
 
 def _mark_crashed(session: Session) -> None:

@@ -8,6 +8,8 @@ import sys
 import threading
 import time
 
+from flows.startup import importing
+
 _GRACE_SECONDS = 5
 
 
@@ -24,10 +26,12 @@ def main(port: int) -> None:
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with importing():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    config = uvicorn.Config(create_app(final=True), "127.0.0.1", port, log_level="error", lifespan="on")
+        app = create_app(final=True)
+    config = uvicorn.Config(app, "127.0.0.1", port, log_level="error", lifespan="on")
     server = uvicorn.Server(config)
     server.run()
     os._exit(0)  # tearing down so many modules takes seconds, and the user is waiting

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from expectations.engine import Validator
+from expectations.validator import Validator
 from expectations.verdicts import Batch, Finding, check_structure, judge, refusal_of, worst_of
 from solarcore.scoring import measured_planes
 from tasks.jobs import Delivery, Job
@@ -25,19 +25,6 @@ class Intake:
     @property
     def refusal(self) -> str | None:
         return refusal_of(self.findings)
-
-
-def brings_news(job: Job, held: pd.DataFrame, deliveries: list[Delivery]) -> bool:
-    """Whether the deliveries would change anything even if they passed every check."""
-    for batch in _batches(job, deliveries):
-        new = _frame_of(job, batch)
-        try:
-            merged = _merge(job, held, new.assign(usable=has_value(new)))
-        except (KeyError, TypeError, ValueError):  # malformed: the structure check will say how
-            return True
-        if not same_readings(merged.frame, held):
-            return True
-    return False
 
 
 def take_in(job: Job, held: pd.DataFrame, deliveries: list[Delivery]) -> Intake:

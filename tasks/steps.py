@@ -10,6 +10,7 @@ from prefect.states import State
 from solarcore.analysis import Tables, analyze
 from solarcore.choices import Choices
 from solarcore.errors import InputError
+from tasks.processes import Processes
 from tasks.sources.online import TransientError
 from tasks.work import Work
 
@@ -34,9 +35,13 @@ def validate(label: str, work: Work) -> None:
 
 
 @task(task_run_name="compute {label}", **_STEP)
-def compute(label: str, frame: pd.DataFrame, latitude: float, longitude: float, choices: Choices) -> Tables:
+def compute(
+    label: str, frame: pd.DataFrame, place: tuple[float, float], choices: Choices, processes: Processes | None = None
+) -> Tables:
     """Takes and returns plain data, so that it can run on a Dask worker with no shared disk."""
-    return analyze(frame, latitude, longitude, model=choices.model, albedo=choices.albedo, diffuse=choices.diffuse)
+    if processes:
+        return processes.call(analyze, frame, *place, **vars(choices))
+    return analyze(frame, *place, **vars(choices))
 
 
 @task(task_run_name="store {label}", **_STEP)

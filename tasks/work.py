@@ -1,29 +1,25 @@
 """One job's way through a run: fetch, validate, compute, store."""
 
 import json
-import threading
 from dataclasses import asdict, dataclass, field, replace
-from datetime import timedelta
-from pathlib import Path
+from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from solarcore.analysis import Tables
 from tasks import clock
-from tasks.intake import Intake, brings_news, take_in
+from tasks.intake import Intake, take_in
 from tasks.jobs import Delivery, Job
 from tasks.merging import has_value
 from tasks.report.answers import only_flags
-from tasks.settings import Settings
 from tasks.sources.catalog import SOURCES
-from tasks.sources.client import Client
-from tasks.sources.gate import Gate
-from tasks.sources.needs import GAP_RETRY_DAYS, Asked, backfill_spans, nightly_spans
-from tasks.sources.online import FetchError, SourceClosedError, Span, UnreachableError
+from tasks.sources.needs import Asked, backfill_spans, nightly_spans
+from tasks.sources.online import FetchError, Span, UnreachableError
 from tasks.store import raw, writer
-from tasks.store.held import load_held, tables_of
+from tasks.store.held import holds_already, hours_by_day, load_held, tables_of
 from tasks.store.migrations import Connection
-from tasks.store.session import Session
+from tasks.workshop import Workshop
 
 
 @dataclass
@@ -41,56 +37,33 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
 
 
-class Workshop:
-    """What the jobs of one run share: the draft, and one client and one gate for each provider."""
-
-    def __init__(self, session: Session, settings: Settings) -> None:
-        self.session, self.settings = session, settings
-        self.writing = threading.Lock()
-        self.settled: list[raw.Raw] = []
-        self._files: dict[Path, raw.Raw] = {}
-        self._gates = {
-            source.title: Gate(source.limits(settings), session.home.path / f"{source.name}-requests.json")
-            for source in SOURCES.values()
-        }
-        self.clients = {
-            name: Client(source, settings, session.home, self._gates[source.title]) for name, source in SOURCES.items()
-        }
-
-    def hold_file(self, path: Path) -> raw.Raw:
-        with self.writing:
-            if path not in self._files:
-                with path.open("rb") as content:
-                    self._files[path] = raw.hold(raw.pending_path(self.session.home, str(path)), content)
-            return self._files[path]
-
-    def stop_fetching(self) -> None:
-        for gate in self._gates.values():
-            gate.close(SourceClosedError("was not asked, since the run stopped"))
-
-
 class Work:
     def __init__(self, job: Job, shop: Workshop) -> None:
         self.job, self._shop = job, shop
+        self._has_results = job.feed.settings is not None
+        self._stale = self._has_results and job.is_stale(shop.settings)
         self.outcome = Outcome(job.feed.site, job.feed.source)
         self.deliveries = [replace(d, raw=shop.hold_file(d.file)) for d in job.files if d.file]
-        with shop.session.connection.cursor() as cursor:
-            self._held = load_held(cursor, job.feed)
-            self.spans = self._spans(cursor)
-        self.intake = Intake(self._held)
+        self.spans = self._spans()
+        self.intake = Intake(pd.DataFrame())
 
-    def _spans(self, connection: Connection) -> list[Span]:
-        job = self.job
+    def _cursor(self) -> Connection:
+        return self._shop.session.connection.cursor()
+
+    @cached_property
+    def _held(self) -> pd.DataFrame:
+        with self._cursor() as cursor:
+            return load_held(cursor, self.job.feed)
+
+    def _spans(self) -> list[Span]:
+        job, recent = self.job, self._shop.recent_requests[self.job.feed.site, self.job.feed.source]
         if job.wanted is None:
             return []
-        found = connection.execute(
-            f"SELECT {', '.join(Asked._fields)} FROM requests WHERE site = ? AND source = ? AND asked_on > ?",
-            [job.feed.site, job.feed.source, clock.today() - timedelta(GAP_RETRY_DAYS)],
-        )
-        recent = [Asked(*row) for row in found.fetchall()]
         if job.feed.monthly:  # one request holds it all, and it is revised about once a year
-            return [job.wanted] if self._held.empty or (job.revise and not recent) else []
-        return (nightly_spans if job.revise else backfill_spans)(job.wanted, self._held, recent)
+            return [job.wanted] if not self._has_results or (job.revise and not recent) else []
+        with self._cursor() as cursor:
+            hours = hours_by_day(cursor, job.feed)
+        return (nightly_spans if job.revise else backfill_spans)(job.wanted, hours, recent)
 
     def fetch(self) -> None:
         """Goes on from where an earlier attempt stopped."""
@@ -101,18 +74,22 @@ class Work:
             self.outcome.requests += 1
 
     def needs_validation(self) -> bool:
-        stale = not self._held.empty and self.job.is_stale(self._shop.settings)
-        return stale or brings_news(self.job, self._held, self.deliveries)
+        """Most nights the reply repeats what is held, and the store can tell that without loading anything."""
+        if self._stale:
+            return True
+        if self.job.wanted and not self.job.feed.monthly:
+            with self._cursor() as cursor:
+                return not all(holds_already(cursor, self.job.feed, d.reading.frame) for d in self.deliveries)
+        return bool(self.deliveries)
 
     def validate(self) -> None:
         self.intake = take_in(self.job, self._held, self.deliveries)
 
     def needs_computing(self) -> bool:
-        stale = self.job.is_stale(self._shop.settings)
-        return not self.intake.frame.empty and (self.intake.changed or stale)
+        return self.intake.changed or self._stale
 
     def fail(self, error: Exception) -> None:
-        message = " ".join(str(error).split()).rstrip(".")
+        message = " ".join(str(error).split()).rstrip(".") or type(error).__name__
         if isinstance(error, FetchError):
             message = f"{SOURCES[self.job.feed.source].title} {message}"
         self.outcome.outcome = "failed"
@@ -121,69 +98,68 @@ class Work:
 
     def store(self, tables: Tables | None) -> None:
         """Write the results, if there are any, and in any case the record of the attempt."""
-        with self._shop.writing:
-            connection, run_id = self._shop.session.connection, self._shop.session.run.run_id
-            connection.begin()
-            self._write(connection, run_id, tables)
-            connection.commit()
-            self._shop.settled += [delivery.raw for delivery in self.deliveries if delivery.raw]
-
-    def _write(self, connection: Connection, run_id: str, tables: Tables | None) -> None:
-        job, outcome, settings = self.job, self.outcome, self._shop.settings
-        feed = replace(job.feed, last_error=outcome.error)
-        names = {"site": feed.site, "source": feed.source, "run_id": run_id}
+        job, outcome = self.job, self.outcome
         if tables is not None:
-            feed = replace(feed, settings=job.fingerprint(settings), run_id=run_id)
-            readings = tables_of(self.intake.frame) if self.intake.changed else {}
-            writer.replace_tables(connection, feed, readings | tables)
             outcome.outcome = "failed" if outcome.error else "updated"
             outcome.added, outcome.revised = self.intake.added, self.intake.revised
         outcome.notes = self._notes()
 
-        known = connection.execute("SELECT 1 FROM sites WHERE site = ?", [feed.site]).fetchall()
         # A file that was held back may have been given the wrong place, so it registers nothing.
-        if tables is not None or feed.settings or job.wanted:
-            if not known or feed.settings == job.fingerprint(settings):
-                elevations = [job.site.elevation_m, *(d.reading.elevation_m for d in self.deliveries)]
-                site = replace(job.site, elevation_m=next((e for e in elevations if e is not None), None))
-                writer.put_site(connection, site, job.choices(settings).albedo)
-            writer.put_feed(connection, feed)
-            self._record_deliveries(connection, names, taken=tables is not None or not outcome.error)
-        writer.insert(connection, "quality_checks", (f._asdict() for f in self.intake.findings), **names)
-        writer.insert(connection, "run_sites", [asdict(outcome)], run_id=run_id)
+        registered = tables is not None or self._has_results or job.wanted is not None
+        idle = job.revise and tables is None and outcome.error == job.feed.last_error
+        with self._shop.writing:
+            if registered and not idle:
+                self._write(self._shop.session.connection, tables)
+            for delivery in self.deliveries if registered else ():
+                self._record_delivery(delivery, taken=tables is not None or not outcome.error)
+            for finding in self.intake.findings:
+                self._record("quality_checks", finding._asdict())
+            self._record("run_sites", asdict(outcome))
+            self._shop.settled += [delivery.raw for delivery in self.deliveries if delivery.raw]
 
-    def _record_deliveries(self, connection: Connection, names: dict[str, str], taken: bool) -> None:
-        """Replies that were not `taken` are kept too, but their days are still owed."""
-        replies, requests = {}, []
-        for delivery in self.deliveries:
-            assert delivery.raw
-            name = delivery.reply_name(self.job)
+    def _write(self, connection: Connection, tables: Tables | None) -> None:
+        job, settings = self.job, self._shop.settings
+        feed = replace(job.feed, last_error=self.outcome.error)
+        connection.begin()
+        if tables is not None:
+            feed = replace(feed, settings=job.fingerprint(settings), run_id=self._shop.session.run.run_id)
+            writer.replace_tables(
+                connection, feed, (tables_of(self.intake.frame) if self.intake.changed else {}) | tables
+            )
+        # The site's albedo is that of its results, so a job that failed to bring them up to date leaves it.
+        known = connection.execute("SELECT 1 FROM sites WHERE site = ?", [feed.site]).fetchall()
+        if not known or feed.settings == job.fingerprint(settings):
+            elevations = [job.site.elevation_m, *(delivery.reading.elevation_m for delivery in self.deliveries)]
+            site = replace(job.site, elevation_m=next((e for e in elevations if e is not None), None))
+            writer.put_site(connection, site, job.choices(settings).albedo)
+        writer.put_feed(connection, feed)
+        connection.commit()
+
+    def _record_delivery(self, delivery: Delivery, taken: bool) -> None:
+        """A reply that was not `taken` is kept too, but its days are still owed."""
+        name, frame = delivery.reply_name(self.job), delivery.reading.frame
+        if delivery.raw:
             raw.keep(self._shop.session.home, delivery.raw, name)
+        if delivery.raw and name not in self._shop.known_replies:
+            self._shop.known_replies.add(name)
+            about = {"reply": name, "origin": delivery.origin, "sha256": delivery.raw.sha256}
             how = json.dumps(delivery.reading.how, ensure_ascii=False)
-            replies[name] = {
-                "reply": name,
-                "origin": delivery.origin,
-                "sha256": delivery.raw.sha256,
-                "how": how,
-            }
-            if delivery.span and taken:
-                times = delivery.reading.frame.index[has_value(delivery.reading.frame)]
-                answered = times[-1].date() if isinstance(times, pd.DatetimeIndex) and len(times) else None
-                requests.append(Asked(clock.today(), *delivery.span, answered)._asdict())
-        if replies:
-            kept = connection.execute("SELECT reply FROM replies WHERE list_contains(?, reply)", [list(replies)])
-            for (name,) in kept.fetchall():
-                del replies[name]
-        writer.insert(connection, "replies", replies.values(), received_at=clock.now(), **names)
-        writer.insert(connection, "requests", requests, **names)
+            self._record("replies", about | {"how": how, "received_at": clock.now()})
+        if delivery.span and taken:
+            times = frame.index[has_value(frame)]
+            answered = times[-1].date() if isinstance(times, pd.DatetimeIndex) and len(times) else None
+            self._record("requests", Asked(clock.today(), *delivery.span, answered)._asdict())
+
+    def _record(self, table: str, row: dict[str, Any]) -> None:
+        names = {"site": self.job.feed.site, "source": self.job.feed.source, "run_id": self._shop.session.run.run_id}
+        self._shop.records[table].append(row | names)
 
     def _notes(self) -> list[str]:
         warnings = [finding for finding in self.intake.findings if finding.outcome == "warn"]
-        source = self.job.feed.source
-        notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, source)]
+        notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, self.job.feed.source)]
         if self.outcome.revised:
             unit = "months" if self.job.feed.monthly else "intervals"
-            notes.append(f"{self.outcome.revised} {unit} overlap earlier values and replace them: the later wins")
-        if self.intake.frame.empty and not self.outcome.error:
+            notes.append(f"{self.outcome.revised:,} {unit} overlap earlier values and replace them: the later wins")
+        if not (self._has_results or self.intake.changed or self.outcome.error):
             notes.append("nothing is published for these dates yet, and they will be asked for again")
         return notes

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
@@ -52,7 +52,7 @@ class Provider:
     delay: float = 0.0
     most_at_once: int = 0
 
-    def __enter__(self) -> "Provider":
+    def __enter__(self) -> Self:
         provider, lock, busy = self, threading.Lock(), set[int]()
 
         class Handler(BaseHTTPRequestHandler):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from expectations.suites import CHECKS
+from expectations.rules import CHECKS
 from tasks import clock
 from tests.loopback import CODES, edited, status
 from tests.skies import (

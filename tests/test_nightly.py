@@ -29,10 +29,9 @@ def span(first, last):
 
 
 def held(first, last, without=()):
-    frame = greensboro_between(first, last).assign(minutes=60)
-    for day in without:
-        frame.loc[f"{day} 12:00", "ghi"] = np.nan
-    return frame
+    hours = pd.Series(24, pd.date_range(first, last))
+    hours[list(without)] = 23
+    return hours
 
 
 def test_an_idle_night_is_one_request_across_new_year():
@@ -55,10 +54,10 @@ def test_only_missing_days_are_asked_for():
 
 
 def test_many_small_gaps_share_a_request_unless_asked_for_lately():
-    frame = held("2021-01-01", "2022-12-31", without=[f"2021-0{month}-15" for month in range(2, 8)])
+    hours = held("2021-01-01", "2022-12-31", without=[f"2021-0{month}-15" for month in range(2, 8)])
     wanted, window = span("2021-01-01", "2023-01-10"), span("2022-11-02", "2023-01-10")
-    assert nightly_spans(wanted, frame, []) == [span("2021-02-15", "2021-07-15"), window]
-    assert nightly_spans(wanted, frame, [Asked(date(2023, 1, 1), *span("2021-01-01", "2021-12-31"), None)]) == [window]
+    assert nightly_spans(wanted, hours, []) == [span("2021-02-15", "2021-07-15"), window]
+    assert nightly_spans(wanted, hours, [Asked(date(2023, 1, 1), *span("2021-01-01", "2021-12-31"), None)]) == [window]
 
 
 def test_a_year_of_nights_ends_as_one_backfill_of_the_final_data(user, provider, travel, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from expectations.engine import Validator
+from expectations.validator import Validator
 from expectations.verdicts import Batch, check_structure, judge
 from tests.skies import BLYTHE, DELHI, GREENSBORO, LALLO, made_up_sky, place_of, power_file, typical_year
 

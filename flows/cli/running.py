@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import time
 from contextlib import suppress
+from importlib import import_module
 from typing import TYPE_CHECKING
 from uuid import UUID
 
 from flows import cluster, server
 from flows.cli import views
 from flows.cli.terminal import progress, say
+from flows.startup import importing
 from tasks.home import Home
 from tasks.store.snapshots import reading
 
@@ -32,8 +34,11 @@ def run_plan(home: Home, settings: Settings, plan: Plan, data_docs: bool) -> int
         cluster.check_ready(server.is_available(home))
 
     with progress(plan.flow.title()) as advance, server.prefect_server(home, say) as prefect:
-        from flows.pipeline import Call, SitesFailedError, run
+        with importing():
+            from flows.pipeline import Call, SitesFailedError, run
 
+            if prefect.process:
+                import_module("expectations.engine")  # there is time for it while the server starts
         prefect.wait()
         call = Call(home, settings, say, advance, data_docs)
         try:

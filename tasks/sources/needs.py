@@ -1,4 +1,7 @@
-"""Which days to ask a source for: planned from what the store holds, never from the calendar alone."""
+"""Which days to ask a source for: planned from what the store holds, never from the calendar alone.
+
+`held` is the number of hours with a value on each day that has any.
+"""
 
 from datetime import date, timedelta
 from itertools import groupby
@@ -25,14 +28,14 @@ class Asked(NamedTuple):
     answered_through: date | None
 
 
-def backfill_spans(wanted: Span, held: pd.DataFrame, recent: list[Asked]) -> list[Span]:
+def backfill_spans(wanted: Span, held: pd.Series, recent: list[Asked]) -> list[Span]:
     """The days that are not held whole. Trailing fill is still owed; a gap inside a reply waits a month."""
     days = _days(wanted)
     answered = [Span(asked.first_date, asked.answered_through) for asked in recent if asked.answered_through]
     return _by_year(days[~_whole(days, held) & ~_within(days, answered)])
 
 
-def nightly_spans(wanted: Span, held: pd.DataFrame, recent: list[Asked]) -> list[Span]:
+def nightly_spans(wanted: Span, held: pd.Series, recent: list[Asked]) -> list[Span]:
     """The revision window and what follows it, and any older gap that was not asked for this month."""
     days = _days(wanted)
     asked = [Span(asked.first_date, asked.last_date) for asked in recent]
@@ -53,10 +56,8 @@ def _days(span: Span) -> pd.DatetimeIndex:
     return pd.date_range(span.first, span.last)
 
 
-def _whole(days: pd.DatetimeIndex, held: pd.DataFrame) -> Bools:
-    present = held["minutes"][held["ghi"].notna()]
-    minutes = present.groupby(pd.DatetimeIndex(present.index).tz_convert(None).floor("D")).sum()
-    return days.isin(minutes.index[minutes >= 1440])
+def _whole(days: pd.DatetimeIndex, held: pd.Series) -> Bools:
+    return days.isin(held.index[held >= 24])
 
 
 def _within(days: pd.DatetimeIndex, spans: list[Span]) -> Bools:

@@ -35,21 +35,24 @@ def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
 def _parse(status: int, body: bytes, parameters: tuple[str, ...]) -> Reading:
     from tasks.sources.files.power import parse_json
 
-    try:
-        document = json.loads(body)
-    except ValueError:
-        document = None
     if status != 200:
-        raise FetchError(f"refused the request (HTTP {status}){_complaint(document)}")
-    if not isinstance(document, dict):
-        raise TransientError("sent a reply that is cut off or not JSON")
+        raise FetchError(f"refused the request (HTTP {status}){_complaint(_document(body))}")
     try:
         reading = parse_json(body)
     except InputError as error:
+        if _document(body) is None:
+            raise TransientError("sent a reply that is cut off or not JSON") from None
         raise FetchError(f"sent a reply that cannot be used: {error}") from None
-    if missing := [code for code in parameters if code not in document["properties"]["parameter"]]:
+    if missing := [code for code in parameters if code not in reading.how["parameters"].split(",")]:
         raise FetchError(f"left {' and '.join(missing)} out of its reply")
     return reading
+
+
+def _document(body: bytes) -> Any:
+    try:
+        return json.loads(body)
+    except ValueError:
+        return None
 
 
 def _complaint(document: Any) -> str:

@@ -6,7 +6,9 @@ The frame is a `Reading`'s, plus `flags`, `usable`, and the `reply` that each ro
 import numpy as np
 import pandas as pd
 
+from solarcore.arrays import Floats
 from solarcore.scoring import measured_planes
+from solarcore.sun import seconds_of
 from tasks.store.feeds import Feed
 from tasks.store.migrations import Connection
 
@@ -40,6 +42,26 @@ def load_held(connection: Connection, feed: Feed) -> pd.DataFrame:
     if not measured.empty:
         frame = frame.join(measured.pivot(index="time_utc", columns="quantity", values="value"))
     return frame.tz_localize("UTC")
+
+
+def hours_by_day(connection: Connection, feed: Feed) -> pd.Series:
+    """How many hours with a GHI each UTC day holds."""
+    sql = f"""SELECT time_utc::DATE AS day, sum(minutes)::DOUBLE / 60 AS hours FROM irradiance {_OF_FEED}
+              AND ghi_w_m2 IS NOT NULL GROUP BY day"""
+    found = connection.execute(sql, [feed.site, feed.source]).fetchnumpy()
+    return pd.Series(found["hours"], pd.DatetimeIndex(found["day"])).sort_index()
+
+
+def holds_already(connection: Connection, feed: Feed, frame: pd.DataFrame) -> bool:
+    """Whether the intervals are the held ones exactly, but for fill after the last of those."""
+    if frame.empty:
+        return True
+    sql = f"""SELECT epoch(time_utc), minutes, ghi_w_m2, dhi_w_m2, dni_w_m2 FROM irradiance {_OF_FEED}
+              AND time_utc >= ? ORDER BY time_utc LIMIT {len(frame)}"""
+    found = connection.execute(sql, [feed.site, feed.source, frame.index[0].tz_convert(None)]).fetchnumpy()
+    held: Floats = np.column_stack([np.ma.filled(np.ma.asarray(values, float), np.nan) for values in found.values()])
+    new = np.column_stack([seconds_of(frame.index), frame[["minutes", "ghi", "dhi", "dni"]].to_numpy(dtype=float)])
+    return np.array_equal(new[: len(held)], held, equal_nan=True) and bool(np.isnan(new[len(held) :, 2:]).all())
 
 
 def tables_of(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:

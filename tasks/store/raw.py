@@ -37,7 +37,7 @@ def pending_path(home: Home, key: str) -> Path:
 
 def hold(pending: Path, content: BinaryIO) -> Raw:
     digest = hashlib.sha256()
-    with replacing(pending) as path, gzip.open(path, "wb", compresslevel=3) as packed:
+    with replacing(pending) as path, gzip.open(path, "wb", compresslevel=1) as packed:
         while block := content.read(1 << 20):
             digest.update(block)
             packed.write(block)

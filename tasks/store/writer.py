@@ -84,5 +84,5 @@ def drop_superseded_replies(connection: Connection) -> set[str]:
     return {name for (name,) in connection.execute("SELECT reply FROM replies").fetchall()}
 
 
-def forget_old_requests(connection: Connection, before: date) -> None:
-    connection.execute("DELETE FROM requests WHERE asked_on < ?", [before])
+def forget_requests(connection: Connection, up_to: date) -> None:
+    connection.execute("DELETE FROM requests WHERE asked_on <= ?", [up_to])

@@ -5,11 +5,14 @@ import io
 import json
 import re
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
+
+import pydantic_core
 
 from tasks.sources.files.encoding import as_utf8
 from tasks.sources.files.refusal import Refusal, quoted
@@ -42,6 +45,8 @@ class Document:
         if not re.match(rb'\s*\{\s*["}]', self.body):
             return None
         try:
+            with suppress(ValueError):  # the faster parser first; the standard one tells the line of a fault
+                return dict(pydantic_core.from_json(self.body, cache_strings=False))
             return dict(json.loads(self.body))
         except json.JSONDecodeError as error:
             raise Refusal("the JSON is cut off or damaged: download it again", error.lineno) from None
