@@ -45,6 +45,7 @@ def test_sql_formats(demo, tmp_path):
     for name, read in (("a.parquet", pd.read_parquet), ("a.csv", pd.read_csv), ("a.json", pd.read_json)):
         assert demo.ok("sql", query, "--output", tmp_path / name) == (0, "", "")
         assert read(tmp_path / name)["tilt_deg"].tolist() == [25]
+    assert demo.json("sql", "PIVOT (SELECT 'a' AS k, 1 AS v) ON k USING max(v)") == [{"a": 1}]
     assert "first 1000 rows" in demo.ok("sql", "SELECT 1 FROM irradiance").err
     assert "tilt_deg" in demo.refused("sql", "SELECT tilt FROM recommendations")
 
@@ -59,6 +60,7 @@ def test_sql_formats(demo, tmp_path):
         "EXPLAIN ANALYZE COPY sites TO '{store}'",
         "ATTACH '{store}' AS again",
         "SET enable_external_access = true",
+        "CREATE TABLE mine AS PIVOT sites ON country",
         "",
     ],
 )

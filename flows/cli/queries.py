@@ -18,7 +18,7 @@ from tasks.report.export import write_csv, write_json
 from tasks.report.health import health_of
 from tasks.store import journal
 from tasks.store.feeds import find_sites
-from tasks.store.query import query, records
+from tasks.store.query import records, users_query
 from tasks.store.snapshots import reading
 
 _TABLE_ROWS = 1000
@@ -44,15 +44,13 @@ def sql(
     """Run a read-only query."""
     home = Home.find(context.obj)
     suffix = output.suffix.lower() if output else None
-    with (
-        reading(home) as connection,
-        _destination(home, output) as path,
-        query(connection, statement) as result,
-    ):
-        names = [column[0] for column in result.description]
+    with reading(home) as connection, _destination(home, output) as path, users_query(connection, statement):
         if path and suffix == ".parquet":
-            _write_parquet(result.to_arrow_reader(), path)
-        elif layout == "json" or (layout is None and suffix == ".json"):
+            _write_parquet(connection.sql(statement).to_arrow_reader(), path)
+            return
+        result = connection.execute(statement)
+        names = [column[0] for column in result.description]
+        if layout == "json" or (layout is None and suffix == ".json"):
             if len(set(names)) < len(names):
                 raise InputError("JSON needs a name of its own for each column: rename them with AS.")
             with _text(path) as stream:

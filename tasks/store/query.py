@@ -9,17 +9,18 @@ import duckdb
 from solarcore.errors import InputError
 from tasks.store.migrations import Connection
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+# MULTI is a PIVOT that finds its own columns. The connection is read-only: this is for a clear message.
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
 
 
 @contextmanager
-def query(connection: Connection, sql: str) -> Iterator[Connection]:
-    """The running query. An error in it, or in fetching its rows, is the user's to mend."""
+def users_query(connection: Connection, sql: str) -> Iterator[None]:
+    """For running the query and fetching its rows: an error in either is the user's to mend."""
     try:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type not in _READING:
             raise InputError("`sql` only reads: give one SELECT, and use --output to write a file.")
-        yield connection.execute(sql)
+        yield
     except duckdb.PermissionException:
         raise InputError("`sql` reads the store alone: open results.duckdb in DuckDB to join other files.") from None
     except duckdb.Error as error:
