@@ -17,8 +17,9 @@ install: .venv/.installed
 demo: install
 	@$(BIN)/solarcore demo
 
+# One more process than two cores have: many tests wait for a server.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

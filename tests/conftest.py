@@ -1,5 +1,6 @@
 """One real Prefect server for the whole suite, and a home and a provider for each test."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -7,13 +8,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from flows.server import Server, prefect_server
 from tasks.home import Home
 from tests.loopback import Provider
-from tests.users import User, free_port
+from tests.users import Result, User, free_port
 
 _SESSION = ExitStack()
 
@@ -78,10 +80,14 @@ def user(prefect, offline):
 
 
 @pytest.fixture(scope="session")
-def demo(prefect, tmp_path_factory):
-    """A user who has run the demo, and what it printed. Tests only read this home."""
-    user = User(tmp_path_factory.mktemp("demo"))
-    user.demo_output = user.ok("demo")
+def demo(prefect):
+    """A user who has run the demo, and what it printed. All of the suite's processes share this home, and only read."""
+    folder = Path(os.environ["SOLARCORE_HOME"]).parent
+    user, printed = User(folder / "demo"), folder / "demo.json"
+    with FileLock(folder / "demo.lock"):
+        if not printed.exists():
+            printed.write_text(json.dumps(user.ok("demo")))
+    user.demo_output = Result(*json.loads(printed.read_text()))
     return user
 
 

@@ -66,7 +66,7 @@ def test_errors_are_plain_and_the_address_goes_nowhere(user, provider, prefect, 
     eventually(lambda: "cut its reply off" in str(prefect_records(prefect, "logs", run_id)))
     seen = [result.out, result.err, caplog.text]
     seen += [str(prefect_records(prefect, kind, run_id)) for kind in ("flow_runs", "task_runs", "logs", "artifacts")]
-    seen += [user.sql(f"FROM {table}").to_json() for table in user.sql("SHOW TABLES")["name"]]
+    seen += [user.sql(f"FROM {table}").to_json(date_format="iso") for table in user.sql("SHOW TABLES")["name"]]
     for path in filter(lambda path: path.is_file(), user.home.rglob("*")):
         seen.append(str(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()))
     assert not [text[:200] for text in seen if "example.org" in text]

@@ -18,15 +18,7 @@ distributed = pytest.importorskip("distributed", reason="the dask extra is not i
 def test_the_tables_equal_a_local_runs_though_a_worker_is_killed(user, provider, tmp_path, monkeypatch):
     latitudes = {f"site-{number}": 36 + number / 10 for number in range(4)}
     provider.data = dict.fromkeys(latitudes.values(), greensboro_between("2021-01-01", "2021-12-31"))
-    call = (
-        "backfill",
-        "--sites",
-        site_list(tmp_path / "sites.csv", latitudes),
-        "--start",
-        2021,
-        "--end",
-        2021,
-    )
+    call = ("backfill", "--sites", site_list(tmp_path / "sites.csv", latitudes), "--start", 2021, "--end", 2021)
     address = f"tcp://127.0.0.1:{free_port()}"
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 

@@ -20,7 +20,7 @@ CALL = ("backfill", *at("New", 36.1), *DAYS)
 
 # Children fork from a process that has done the imports already.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["flows.pipeline", "tasks.planning", __name__])
+PROCESSES.set_forkserver_preload(["flows.pipeline", "expectations.engine", "tasks.planning", __name__])
 
 
 def command(home, arguments, environment, die_in=None, at_call=1, file_limit=None):

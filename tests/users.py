@@ -74,10 +74,9 @@ class User:
 
     def tables(self):
         """The data and results, without what tells one run from another."""
-        return {
-            name: self.sql(f"SELECT COLUMNS(lambda c: c NOT IN ('run_id', 'reply')) FROM {name} ORDER BY ALL")
-            for name in DATA_TABLES
-        }
+        query = "SELECT COLUMNS(lambda c: c NOT IN ('run_id', 'reply')) FROM {} ORDER BY ALL"
+        with duckdb.connect(self.store, read_only=True) as connection:
+            return {name: connection.execute(query.format(name)).df() for name in DATA_TABLES}
 
     def checksum(self):
         return hashlib.sha256(self.store.read_bytes()).hexdigest() if self.store.exists() else None
