@@ -10,6 +10,7 @@ from typer import Argument, Context
 
 from flows.cli import options, views
 from flows.cli.terminal import put, say
+from flows.startup import importing
 from tasks.home import Home
 from tasks.report.export import write_json
 from tasks.store.feeds import find_sites
@@ -48,10 +49,11 @@ def analyze(
     layout: options.TableOrJson = "table",
 ) -> None:
     """The answers for one file at once: the same checks and numbers as import."""
-    from tasks.importing import Import
-    from tasks.offline import analyze_file
-    from tasks.settings import load_settings
-    from tasks.sources.reading import ReadOptions
+    with importing():
+        from tasks.importing import Import
+        from tasks.offline import analyze_file
+        from tasks.settings import load_settings
+        from tasks.sources.reading import ReadOptions
 
     how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
     call = Import([file], name, how, source, diffuse, albedo, model)
@@ -88,10 +90,11 @@ def evaluate(
     layout: options.TableOrJson = "table",
 ) -> None:
     """Score every model against measured tilted irradiance."""
-    from tasks.importing import Import
-    from tasks.offline import evaluate_file
-    from tasks.settings import load_settings
-    from tasks.sources.reading import ReadOptions
+    with importing():
+        from tasks.importing import Import
+        from tasks.offline import evaluate_file
+        from tasks.settings import load_settings
+        from tasks.sources.reading import ReadOptions
 
     call = Import(
         [file],

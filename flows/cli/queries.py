@@ -15,8 +15,6 @@ from flows.cli.terminal import put, put_table, say
 from solarcore.errors import InputError
 from tasks.home import Home, replacing
 from tasks.report.export import write_csv, write_json
-from tasks.report.health import health_of
-from tasks.store import journal
 from tasks.store.feeds import find_sites
 from tasks.store.query import records, users_query
 from tasks.store.snapshots import reading
@@ -153,6 +151,9 @@ def write_report(home: Home, sites: list[str] | None, output: Path) -> Path:
 
 def status(context: Context) -> None:
     """Freshness, gaps and the last runs. Exits 1 when something needs attention."""
+    from tasks.report.health import health_of
+    from tasks.store import journal
+
     home = Home.find(context.obj)
     with reading(home, required=not journal.unpublished(home)) as connection:
         health = health_of(home, connection)

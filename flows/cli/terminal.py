@@ -1,17 +1,20 @@
 """Printing. Results go to standard output, all else to standard error, and text is never markup."""
 
-from __future__ import annotations
-
+import os
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from rich.console import Console
+import typer
+from rich.cells import cell_len
 
+_GAP = "  "
+_NARROWEST_TEXT = 20
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+]?[\d,.]+(e[-+]?\d+)?[°%]?( [NS])?|-?")
 
@@ -32,46 +35,51 @@ def put(line: str = "") -> None:
     print(printable(line))
 
 
-def _console() -> Console:
-    from rich.console import Console
+def _width() -> int:
+    """In a pipe there is no width to keep to, and folded cells would break grep."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
 
-    # In a pipe there is no width to keep to, and folded cells would break grep.
-    return Console(width=None if sys.stdout.isatty() else 10_000, markup=False, emoji=False, highlight=False)
+
+def _bold(text: str) -> str:
+    return typer.style(text, bold=True) if sys.stdout.isatty() and os.environ.get("TERM") != "dumb" else text
 
 
 def put_table(names: Sequence[str], records: Iterable[Sequence[Any]]) -> None:
+    """Rich's layout takes longer than all the rest of a query, so it is kept for tables that need folding."""
+    header, *body = ([printable(value) for value in record] for record in (names, *records))
+    numeric = [all(_NUMBER.fullmatch(row[index]) for row in body) for index in range(len(header))]
+    widths = [max(map(cell_len, column)) for column in zip(header, *body, strict=True)]
+    total = sum(widths) + len(_GAP) * (len(widths) - 1)
+    if total > _width():
+        _put_folded(header, body, numeric)
+        return
+
+    def line(row: list[str]) -> str:
+        fills = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        cells = (fill + cell if right else cell + fill for cell, fill, right in zip(row, fills, numeric, strict=True))
+        return _GAP.join(cells).rstrip()
+
+    print(_bold(line(header)), "─" * total, *map(line, body), sep="\n")
+
+
+def _put_folded(header: list[str], body: list[list[str]], numeric: list[bool]) -> None:
     from rich import box
+    from rich.console import Console
     from rich.table import Table
-    from rich.text import Text
 
-    cells = [[printable(value) for value in record] for record in records]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, name in enumerate(names):
-        numeric = all(_NUMBER.fullmatch(row[index]) for row in cells)
-        table.add_column(Text(printable(name)), justify="right" if numeric else "left", overflow="fold")
-    for row in cells:
-        table.add_row(*map(Text, row))
-    _put_rendered(table)
+    for name, right in zip(header, numeric, strict=True):
+        table.add_column(name, justify="right" if right else "left", overflow="fold")
+    for row in body:
+        table.add_row(*row)
+    Console(width=_width(), markup=False, emoji=False, highlight=False).print(table)
 
 
-def put_labelled(lines: Iterable[tuple[str, str]]) -> None:
-    from rich.table import Table
-    from rich.text import Text
-
-    grid = Table.grid(padding=(0, 2))
-    grid.add_column(style="bold", no_wrap=True)
-    grid.add_column(overflow="fold")
+def put_labelled(lines: Sequence[tuple[str, str]]) -> None:
+    indent = max(len(label) for label, _ in lines) + 2 * len(_GAP)
     for label, text in lines:
-        grid.add_row(Text(f"  {label}"), Text(printable(text)))
-    _put_rendered(grid)
-
-
-def _put_rendered(renderable: Any) -> None:
-    console = _console()
-    with console.capture() as capture:
-        console.print(renderable)
-    for line in capture.get().splitlines():
-        print(line.rstrip())
+        wrapped = textwrap.wrap(printable(text), max(_width() - indent, _NARROWEST_TEXT))
+        print(_bold(f"{_GAP}{label}".ljust(indent)) + f"\n{' ' * indent}".join(wrapped))
 
 
 @contextmanager

@@ -1,11 +1,15 @@
 """Results as the commands print them."""
 
+from typing import TYPE_CHECKING
+
 from flows.cli.terminal import put, put_labelled, put_table
 from solarcore.periods import month_name
 from tasks.report.answers import Answer, answers_for, degrees, facing
-from tasks.report.health import Health
 from tasks.store.migrations import Connection
 from tasks.store.rows import Row, rows
+
+if TYPE_CHECKING:
+    from tasks.report.health import Health
 
 _OVERVIEW = """
     WITH doubts AS (
@@ -97,7 +101,7 @@ def put_scores(scores: list[Row]) -> None:
     put("`--format json` has every model for every month, sky and plane.")
 
 
-def put_health(health: Health) -> None:
+def put_health(health: "Health") -> None:
     if health.feeds:
         names = ("site", "source", "held", "gaps", "freshness", "warnings", "last error")
         put_table(names, map(_feed_cells, health.feeds))
