@@ -50,8 +50,8 @@ def load_settings(home: Home) -> Settings:
     try:
         text = home.settings.read_bytes() if home.settings.exists() else b""
         encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        values = tomllib.loads(text.decode(encoding))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        values = tomllib.loads(text.decode(encoding, "replace"))  # a code page can only spoil a comment
+    except tomllib.TOMLDecodeError as error:
         raise InputError(f"{home.settings} is not valid TOML ({error}): mend or remove it.") from None
     try:
         settings = Settings(**{key.lower().removeprefix("solarcore_"): v for key, v in values.items()})

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+from rich.cells import cell_len
 
+from flows.cli.terminal import put_labelled, put_table
 from tests.files import PVLIB_DATA
 from tests.skies import GREENSBORO, assert_expected_optima, typical_year
 from tests.users import at, write_table
@@ -154,7 +156,7 @@ def test_queries_import_nothing_heavy(demo, command):
     assert not {"prefect", "great_expectations", "pvlib", "pandas"} & set(ran.stdout.splitlines()[-1].split())
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_options_then_variables_then_the_file(offline, monkeypatch, encoding):
     from tasks.home import Home
     from tasks.jobs import Job
@@ -163,7 +165,7 @@ def test_options_then_variables_then_the_file(offline, monkeypatch, encoding):
     from tasks.store.feeds import Feed
 
     offline.home.mkdir()
-    (offline.home / "solarcore.toml").write_text('ALBEDO = 0.3\r\nmodel = "hdkr"\r\n', encoding=encoding)
+    (offline.home / "solarcore.toml").write_text('# été\r\nALBEDO = 0.3\r\nmodel = "hdkr"\r\n', encoding=encoding)
     monkeypatch.setenv("SOLARCORE_MODEL", "klucher")
     settings = load_settings(Home(offline.home))
     assert (settings.albedo, settings.model) == (0.3, "klucher")
@@ -182,3 +184,16 @@ def test_bad_settings(offline, text, message):
     offline.home.mkdir()
     (offline.home / "solarcore.toml").write_text(text)
     assert message in offline.refused("nightly")
+
+
+@pytest.mark.parametrize("columns", [30, 80])
+def test_a_terminal_gets_lines_that_fit_and_lose_nothing(monkeypatch, capsys, columns):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("TERM", "dumb")
+    monkeypatch.setenv("COLUMNS", str(columns))
+    put_table(["name", "n"], [["東京", 5], ["[b]" + "x" * 40, 1200]])
+    put_labelled([("Angle", "thirty degrees " * 10)])
+    printed = capsys.readouterr().out
+    assert max(map(cell_len, printed.splitlines())) <= columns
+    assert (printed.count("x"), printed.count("thirty"), printed.count("[b]")) == (40, 10, 1)
+    assert len({cell_len(line) for line in printed.splitlines()[:4]}) == 1

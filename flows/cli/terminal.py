@@ -72,7 +72,7 @@ def _put_folded(header: list[str], body: list[list[str]], numeric: list[bool]) -
         table.add_column(name, justify="right" if right else "left", overflow="fold")
     for row in body:
         table.add_row(*row)
-    Console(width=_width(), markup=False, emoji=False, highlight=False).print(table)
+    Console(width=_width(), force_terminal=False, markup=False, emoji=False, highlight=False).print(table)
 
 
 def put_labelled(lines: Sequence[tuple[str, str]]) -> None:
