@@ -6,6 +6,7 @@ import signal
 import sqlite3
 from contextlib import closing
 from datetime import timedelta
+from functools import partial
 
 import psutil
 import pytest
@@ -117,7 +118,10 @@ def test_serving_a_home_from_a_strangers_folder(offline, provider, bare, tmp_pat
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_no_server_outlives_its_command(tmp_path, bare, ending):
-    serving = User(tmp_path / "home").start("serve", "--port", free_port(), environment=bare)
+    as_background_job = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    serving = User(tmp_path / "home").start(
+        "serve", "--port", free_port(), environment=bare, preexec_fn=as_background_job
+    )
     eventually(lambda: len(processes_of(bare)) == 2)
     serving.send_signal(ending)
     assert "Traceback" not in serving.communicate(timeout=60)[1]

@@ -172,7 +172,8 @@ def serve(
     with reading(home, required=False):  # a store that cannot be used is refused now, and not every night
         pass
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
+        signal.signal(ending, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prefect_server(home, say, port=port) as server:
         from flows.deployments import check_cron, serve_deployments
 
