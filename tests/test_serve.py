@@ -4,7 +4,7 @@ import os
 import re
 import signal
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import timedelta
 from functools import partial
 
@@ -12,6 +12,7 @@ import psutil
 import pytest
 import requests
 
+from flows.startup import importing
 from tasks import clock
 from tests.skies import greensboro_between
 from tests.users import User, at, eventually, free_port, prefect_records
@@ -126,6 +127,13 @@ def test_no_server_outlives_its_command(tmp_path, bare, ending):
     serving.send_signal(ending)
     assert "Traceback" not in serving.communicate(timeout=60)[1]
     eventually(lambda: not processes_of(bare), 20)
+
+
+def test_an_interrupt_during_imports_cannot_be_swallowed(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+    with pytest.raises(KeyboardInterrupt), importing(), suppress(BaseException):
+        signal.raise_signal(signal.SIGINT)
 
 
 def test_what_serve_refuses(offline, prefect, provider, monkeypatch):

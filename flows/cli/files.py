@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import closing
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -50,6 +51,7 @@ def analyze(
 ) -> None:
     """The answers for one file at once: the same checks and numbers as import."""
     with importing():
+        import_module("expectations.engine")
         from tasks.importing import Import
         from tasks.offline import analyze_file
         from tasks.settings import load_settings

@@ -14,6 +14,7 @@ from typer import Argument, Context, Option
 from flows.cli import options, views
 from flows.cli.queries import write_report
 from flows.cli.terminal import put, say
+from flows.startup import importing
 from tasks.home import Home
 from tasks.store.feeds import find_sites, stored_sites
 from tasks.store.snapshots import reading
@@ -175,7 +176,8 @@ def serve(
     for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
         signal.signal(ending, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prefect_server(home, say, port=port) as server:
-        from flows.deployments import check_cron, serve_deployments
+        with importing():
+            from flows.deployments import check_cron, serve_deployments
 
         check_cron(cron)
         server.wait()
