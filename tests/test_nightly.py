@@ -180,6 +180,7 @@ def test_fill_and_bad_values_never_replace_good_ones(enrolled, provider):
     spoiled.loc["2021-08-06 17:00", "ghi"] = 9000
     spoiled.loc["2021-08-07", "dhi"] = np.nan
     spoiled.loc["2021-08-08 05:00":"2021-08-09 04:00"] = 0
+    spoiled.loc["2021-08-12 05:00":"2021-08-24 04:00"] /= 1000
     provider.data[36.2] = provider.data[36.2].shift(2)
     result = enrolled.run("nightly")
     assert result.status == 1
@@ -187,6 +188,21 @@ def test_fill_and_bad_values_never_replace_good_ones(enrolled, provider):
     after = enrolled.tables()
     assert after.pop("feeds")["last_error"].notna().tolist() == [False, True]
     assert_same_tables(after, before)
+
+
+def test_rejected_values_are_a_gap_until_the_source_mends_them(user, provider, travel):
+    sound = greensboro_between("2021-04-01", "2021-08-31")
+    provider.data[36.1] = sound.copy()
+    provider.data[36.1].loc["2021-04-10 17:00":"2021-04-10 19:00", "ghi"] = 9000
+    travel("2021-12-01")
+    user.ok("backfill", *at("Farm", 36.1), "--start", "2021-03-31")
+    assert f"{24 + 3} h missing" in user.ok("status").out
+
+    provider.data[36.1] = sound
+    travel("2022-01-02")
+    user.ok("nightly")
+    assert user.value("SELECT max(ghi_w_m2) FROM irradiance") == sound["ghi"].max()
+    assert "24 h missing" in user.ok("status").out
 
 
 def test_remove_drops_a_site_whole(enrolled, provider):

@@ -12,6 +12,7 @@ import duckdb
 import pytest
 
 from flows.cli import main
+from tests.files import with_duckdb_1_4
 from tests.skies import greensboro_between
 from tests.users import assert_same_tables, at, eventually, prefect_records
 
@@ -138,6 +139,16 @@ def test_an_analyst_holds_the_file_open_through_runs(stocked, read_only):
             analyst.kill()
     with duckdb.connect(stocked.store) as connection:
         assert connection.execute("SELECT count(*) FROM sites").fetchone() == (0,)
+
+
+def test_the_log_of_an_analyst_on_duckdb_1_4_does_not_spoil_the_next_version(stocked):
+    def sites_seen_before_crashing(read_only):
+        script = [sys.executable, "-c", ANALYST.replace("input()", "__import__('os')._exit(0)"), stocked.store]
+        return int(subprocess.check_output([*script, str(read_only)], env=with_duckdb_1_4()))
+
+    assert sites_seen_before_crashing(read_only=False) == 1
+    stocked.ok("remove", "old")
+    assert sites_seen_before_crashing(read_only=True) == 0
 
 
 def test_two_runs_at_once_lose_nothing_and_readers_see_neither_half(stocked, provider):

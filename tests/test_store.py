@@ -1,7 +1,6 @@
 """The store's format, across versions and moves."""
 
 import gzip
-import os
 import shutil
 import subprocess
 import sys
@@ -11,7 +10,7 @@ import pytest
 
 from tasks.store import migrations
 from tasks.store.schema import TABLES
-from tests.files import DATA, ROOT
+from tests.files import DATA, with_duckdb_1_4
 from tests.users import User, assert_same_tables
 
 LAYOUT = """SELECT table_name, column_name, data_type FROM duckdb_columns WHERE NOT internal ORDER BY ALL"""
@@ -99,16 +98,11 @@ def test_keys_are_unique_and_missing_is_null(demo):
 
 
 def test_the_store_opens_in_duckdb_1_4(demo):
-    library = ROOT / ".venv" / "duckdb-1.4"
-    if not library.exists():
-        pytest.skip("DuckDB 1.4 is not installed beside the current one: `make install` does that")
     script = (
         "import duckdb, sys; connection = duckdb.connect(sys.argv[1], read_only=True); print(duckdb.__version__)\n"
         "for table in sys.argv[2:]: print(connection.sql(f'SELECT count(to_json({table})) FROM {table}').fetchone()[0])"
     )
     command = [sys.executable, "-c", script, demo.store, *TABLES]
-    version, *counts = subprocess.check_output(
-        command, env=os.environ | {"PYTHONPATH": str(library)}, text=True
-    ).split()
+    version, *counts = subprocess.check_output(command, env=with_duckdb_1_4(), text=True).split()
     assert version.startswith("1.4.")
     assert counts == [str(demo.value(f"SELECT count(*) FROM {table}")) for table in TABLES]

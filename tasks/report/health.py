@@ -6,17 +6,18 @@ from tasks import clock
 from tasks.home import Home
 from tasks.sources.catalog import SOURCES
 from tasks.store import journal
+from tasks.store.feeds import USABLE
 from tasks.store.migrations import Connection
 from tasks.store.rows import Row, rows
 
 _RUNS_SHOWN = 8
-_FEEDS = """
+_FEEDS = f"""
     WITH held AS (
         SELECT site, source, min(time_utc)::DATE AS first, max(time_utc)::DATE AS last,
-            round((date_diff('minute', min(time_utc), max(time_utc)) + arg_max(minutes, time_utc)
-                - coalesce(sum(minutes) FILTER (coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL), 0)) / 60
+            round((date_diff('minute', least(min(time_utc), min(nightly_from)), max(time_utc))
+                + arg_max(minutes, time_utc) - coalesce(sum(minutes) FILTER ({USABLE}), 0)) / 60
             )::INTEGER AS missing_hours
-        FROM irradiance GROUP BY ALL
+        FROM irradiance JOIN feeds USING (site, source) GROUP BY ALL
     ), months AS (
         SELECT site, source, count(*) AS months, count(*) FILTER (NOT used) AS unused_months
         FROM coverage GROUP BY ALL

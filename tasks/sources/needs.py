@@ -1,6 +1,6 @@
 """Which days to ask a source for: planned from what the store holds, never from the calendar alone.
 
-`held` is the number of hours with a value on each day that has any.
+`held` is the number of hours with a usable value on each day that has any.
 """
 
 from datetime import date, timedelta

@@ -10,6 +10,10 @@ from tasks.sites.site import Site, slug
 from tasks.store.migrations import Connection
 from tasks.store.rows import rows
 
+# Whether a row of `irradiance` has a value that no check has rejected.
+USABLE = """(coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL
+    AND NOT regexp_matches(flags, 'possible|stuck_sensor|clearness'))"""
+
 
 @dataclass(frozen=True)
 class Feed:

@@ -9,14 +9,12 @@ import pandas as pd
 from solarcore.arrays import Floats
 from solarcore.scoring import measured_planes
 from solarcore.sun import seconds_of
-from tasks.store.feeds import Feed
+from tasks.store.feeds import USABLE, Feed
 from tasks.store.migrations import Connection
 
 _OF_FEED = "WHERE site = ? AND source = ?"
 _INTERVALS = f"""
-    SELECT time_utc, minutes, ghi_w_m2 AS ghi, dhi_w_m2 AS dhi, dni_w_m2 AS dni, flags,
-        coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL
-            AND NOT regexp_matches(flags, 'possible|stuck_sensor|clearness') AS usable
+    SELECT time_utc, minutes, ghi_w_m2 AS ghi, dhi_w_m2 AS dhi, dni_w_m2 AS dni, flags, {USABLE} AS usable
     FROM irradiance {_OF_FEED}
 """
 _MEANS = f"""
@@ -45,9 +43,9 @@ def load_held(connection: Connection, feed: Feed) -> pd.DataFrame:
 
 
 def hours_by_day(connection: Connection, feed: Feed) -> pd.Series:
-    """How many hours with a GHI each UTC day holds."""
+    """How many hours with a usable GHI each UTC day holds: a rejected value is a gap that the source may mend."""
     sql = f"""SELECT time_utc::DATE AS day, sum(minutes)::DOUBLE / 60 AS hours FROM irradiance {_OF_FEED}
-              AND ghi_w_m2 IS NOT NULL GROUP BY day"""
+              AND ghi_w_m2 IS NOT NULL AND {USABLE} GROUP BY day"""
     found = connection.execute(sql, [feed.site, feed.source]).fetchnumpy()
     return pd.Series(found["hours"], pd.DatetimeIndex(found["day"])).sort_index()
 

@@ -132,6 +132,8 @@ class Draft:
         link.unlink(missing_ok=True)
         link.symlink_to(snapshot.relative_to(self._home.path))
         flush_to_disk(self._home.snapshots)
+        # DuckDB 1.4 keeps an analyst's log beside the link, where it would be replayed onto the new version.
+        self._home.store.with_suffix(".duckdb.wal").unlink(missing_ok=True)
         link.replace(self._home.store)
         flush_to_disk(self._home.path)
 
