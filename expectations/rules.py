@@ -3,8 +3,10 @@
 from enum import StrEnum
 
 CHECKS = ("structure", "possible", "rare", "diffuse_ratio", "closure", "stuck_sensor", "clearness", "clock", "coverage")
+DAY_CLEARNESS = 0.005
 MONTH_CLEARNESS = (0.1, 0.85)
 YEAR_CLEARNESS = 0.22
+MONTH_DIFFUSE_RATIO = (0.03, 1.05)
 
 
 class Effect(StrEnum):

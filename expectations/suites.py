@@ -5,7 +5,7 @@ from typing import Any
 import great_expectations.expectations as gxe
 from great_expectations.expectations.expectation import Expectation
 
-from expectations.rules import MONTH_CLEARNESS, YEAR_CLEARNESS, Effect
+from expectations.rules import DAY_CLEARNESS, MONTH_CLEARNESS, MONTH_DIFFUSE_RATIO, YEAR_CLEARNESS, Effect
 from solarcore.coverage import MIN_COVERAGE
 from solarcore.intervals import FIRST_YEAR, LAST_YEAR
 
@@ -74,6 +74,7 @@ def rows() -> list[Expectation]:
         _within("dhi", -4, None, **possible),
         _at_most("ghi", "ghi_possible", **possible),
         _at_most("dhi", "dhi_possible", **possible),
+        _at_most("dni", "dni_possible", **possible),
         _at_most("ghi", "ghi_rare", **rare),
         _at_most("dhi", "dhi_rare", **rare),
         _within("diffuse_ratio", None, 1.05, strict_max=True, **diffuse),
@@ -82,6 +83,7 @@ def rows() -> list[Expectation]:
         _within("closure_low_sun", 0.85, 1.15, **closure),
         _within("hours_unchanged", None, 6, strict_max=True, **stuck),
         _within("day_of_zeros", 0, 0, **stuck),
+        _within("day_clearness", DAY_CLEARNESS, None, **_about("clearness", Effect.DROP)),
     ]
 
 
@@ -95,7 +97,7 @@ def months() -> list[Expectation]:
 def monthly_means() -> list[Expectation]:
     return [
         *months(),
-        _within("diffuse_ratio", None, 1.05, strict_max=True, **_about("diffuse_ratio", Effect.DROP)),
+        _within("diffuse_ratio", *MONTH_DIFFUSE_RATIO, strict_max=True, **_about("diffuse_ratio", Effect.DROP)),
     ]
 
 

@@ -24,7 +24,8 @@ _ROW_FAULTS = {
     "rare": "above the limits of extremely rare values",
     "diffuse_ratio": "with more DHI than GHI, capped at GHI",
     "closure": "where GHI is not DHI plus beam; DNI is derived from GHI and DHI, so results are unaffected",
-    "stuck_sensor": "from a stuck sensor, and not used",
+    "stuck_sensor": "from a stuck GHI or DHI sensor, and not used",
+    "clearness": "on days too dark to be real, and not used",
 }
 
 
@@ -107,11 +108,11 @@ def judge(validator: Validator, frame: pd.DataFrame, latitude: float, longitude:
     months = month_measures(intervals, judged, usable, latitude, longitude)
     shifts = year_shifts(intervals.assign(ghi=judged)[~np.isnan(judged)], latitude, longitude)
     month_failures = validator.failures("months", months[["clearness", "coverage"]])
-    findings += _period_findings(validator, months, month_failures, shifts, latitude, whole)
+    findings = worst_of(_period_findings(validator, months, month_failures, shifts, latitude, whole), findings)
 
     blocked = months[_rows(month_failures, len(months), effect=Effect.DROP)]
     month = intervals["day"].to_numpy().astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-    failed["clearness"] = np.isin(month, (blocked["year"] - 1970) * 12 + blocked["month"] - 1)
+    failed["clearness"] |= np.isin(month, (blocked["year"] - 1970) * 12 + blocked["month"] - 1)
     failed["clearness"] &= intervals["ghi"].notna().to_numpy()
     return Verdict(findings, _flags(failed), usable & ~failed["clearness"])
 
@@ -121,9 +122,12 @@ def _judge_means(validator: Validator, frame: pd.DataFrame, latitude: float, who
     failures = validator.failures("monthly_means", months[["clearness", "coverage", "diffuse_ratio"]])
     failed = {check: _rows(failures, len(months), check) for check in ("diffuse_ratio", "clearness")}
     findings = _period_findings(validator, months, failures, None, latitude, whole)
-    too_diffuse = months[failed["diffuse_ratio"]]
-    detail = f"DHI is above GHI in {_names(too_diffuse)}: check that the columns are not swapped"
-    findings.append(_finding("diffuse_ratio", len(too_diffuse), detail, blocks=whole))
+    odd = months[failed["diffuse_ratio"]]
+    if (odd["diffuse_ratio"] > 1).any():
+        detail = f"DHI is above GHI in {_names(odd)}: check that the columns are not swapped"
+    else:
+        detail = f"DHI is next to nothing in {_names(odd)}: check its unit, or leave it blank if it is not known"
+    findings.append(_finding("diffuse_ratio", len(odd), detail, blocks=whole))
     usable = frame["ghi"].notna().to_numpy() & ~_rows(failures, len(months), effect=Effect.DROP)
     return Verdict(findings, _flags(failed), usable)
 

@@ -12,9 +12,11 @@ from solarcore.monthly import extraterrestrial_daily
 _BRIGHT_W_M2 = 50  # ratios of less light than this are noise
 _LOW_SUN_DEG = 75
 _HIGH_SUN_DEG = 80  # a sensor that reads nothing with the sun 10° up is dead
+_DIM_KWH_M2_DAY = 0.2  # below this, a table's DHI may be rounded to zero
 _LEAST_MONTH_SHARE = 0.09  # one or two overcast days can be darker than any month
 _LEAST_YEAR_SHARE = 0.75
 _LEAST_CLOCK_DAYS = 45
+_SAME_CLOCK_MINUTES = 15
 
 
 def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
@@ -24,11 +26,14 @@ def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
     low_sun = intervals["solar_zenith"].to_numpy() >= _LOW_SUN_DEG
     bright = np.where(ghi > _BRIGHT_W_M2, ghi, np.nan)
     diffuse_ratio, closure = dhi / bright, bright / np.maximum(dhi + dni * mean_cos, 1e-3)
+    supplies_dhi = np.isnan(dhi)
     columns = {
         "ghi": ghi,
-        "dhi": dhi,
+        "dhi": np.where(supplies_dhi, np.maximum(ghi - dni * mean_cos, 0), dhi),
+        "dni": np.where(supplies_dhi, dni, np.nan),
         "ghi_possible": 1.5 * scale + 100,
         "dhi_possible": 0.95 * scale + 50,
+        "dni_possible": intervals["dni_extra"].to_numpy(),
         "ghi_rare": 1.2 * scale + 50,
         "dhi_rare": 0.75 * scale + 30,
         "diffuse_ratio": np.where(low_sun, np.nan, diffuse_ratio),
@@ -36,7 +41,8 @@ def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
         "closure": np.where(low_sun, np.nan, closure),
         "closure_low_sun": np.where(low_sun, closure, np.nan),
         "hours_unchanged": _hours_unchanged(intervals),
-        "day_of_zeros": _day_of_zeros(intervals).astype(np.int8),
+        "day_of_zeros": (_day_of_zeros(intervals, ghi) | _day_of_zeros(intervals, dhi)).astype(np.int8),
+        "day_clearness": _day_clearness(intervals),
     }
     return pd.DataFrame(columns, copy=False)
 
@@ -49,11 +55,28 @@ def _hours_unchanged(intervals: pd.DataFrame) -> Floats:
     return np.where(ghi > 0, np.bincount(run, minutes)[run] / 60, 0)
 
 
-def _day_of_zeros(intervals: pd.DataFrame) -> Bools:
+def _day_of_zeros(intervals: pd.DataFrame, light: Floats) -> Bools:
     """Whether the interval's day has readings under a high sun, and no light in any reading."""
-    day, ghi = intervals["day"].to_numpy() - intervals["day"].iloc[0], intervals["ghi"].to_numpy()
-    high_sun = (intervals["solar_zenith"].to_numpy() < _HIGH_SUN_DEG) & ~np.isnan(ghi)
-    return np.asarray(((np.bincount(day, high_sun) > 0) & (np.bincount(day, ghi > 0) == 0))[day] & (ghi <= 0))
+    return np.asarray(_sun_is_high_that_day(intervals, light) & (_sum_of_day(intervals, light > 0) == 0))
+
+
+def _day_clearness(intervals: pd.DataFrame) -> Floats:
+    """The share of the light above the atmosphere that the interval's day received, if it received any."""
+    ghi = intervals["ghi"].to_numpy()
+    received = _sum_of_day(intervals, np.fmax(ghi, 0))
+    above = _sum_of_day(intervals, intervals["extraterrestrial"].to_numpy() * ~np.isnan(ghi))
+    return received / np.where(_sun_is_high_that_day(intervals, ghi) & (received > 0), above, np.nan)
+
+
+def _sun_is_high_that_day(intervals: pd.DataFrame, light: Floats) -> Bools:
+    """For the intervals with a reading, whether any reading of their day was taken under a high sun."""
+    present = ~np.isnan(light)
+    return present & (_sum_of_day(intervals, present & (intervals["solar_zenith"].to_numpy() < _HIGH_SUN_DEG)) > 0)
+
+
+def _sum_of_day(intervals: pd.DataFrame, values: Floats | Bools) -> Floats:
+    day = intervals["day"].to_numpy() - intervals["day"].iloc[0]
+    return np.asarray(np.bincount(day, values)[day])
 
 
 def month_measures(
@@ -80,11 +103,12 @@ def mean_measures(means: pd.DataFrame, dark: Bools, latitude: float) -> pd.DataF
     month, days = means["month"].to_numpy() - 1, days_in(means)
     judged = pd.Series(extraterrestrial_daily(latitude)[month] * days, means.index).where(means["ghi"].notna())
     ghi = means["ghi"] * days
+    rounded_away = (means["dhi"] == 0) & (means["ghi"] < _DIM_KWH_M2_DAY)
     return means.assign(
         ghi=ghi,
         judged=judged,
         clearness=(ghi / judged).where(~dark[month] & (judged > 0)),
-        diffuse_ratio=(means["dhi"] / means["ghi"]).where(~dark[month] & (means["ghi"] > 0)),
+        diffuse_ratio=(means["dhi"] / means["ghi"]).where(~dark[month] & (means["ghi"] > 0) & ~rounded_away),
     )
 
 
@@ -96,14 +120,17 @@ def year_clearness(months: pd.DataFrame, latitude: float) -> pd.Series:
 
 
 def year_shifts(intervals: pd.DataFrame, latitude: float, longitude: float) -> pd.Series:
-    """The clock's shift for each year, so that one wrong year cannot hide among good ones."""
+    """The clock's shift for each year. Where April to October and the other months disagree, it is the larger.
+
+    So neither one wrong year nor a missed change to summer time can hide among good data.
+    """
     if intervals.empty:
         return pd.Series(dtype=float)
-    year = intervals["day"].to_numpy().astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
-    parts = {
-        key: part
-        for key, part in intervals[["start", "minutes", "day", "ghi"]].groupby(year)
-        if part["day"].nunique() >= _LEAST_CLOCK_DAYS
-    }
-    parts = parts or {year[0]: intervals}
-    return pd.Series({key: clock_shift(part, latitude, longitude) for key, part in parts.items()})
+    months = intervals["day"].to_numpy().astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    year, month = months // 12 + 1970, months % 12 + 1
+    halves = intervals[["start", "minutes", "day", "ghi"]].groupby([year, (month >= 4) & (month <= 10)])
+    parts = [(key[0], part) for key, part in halves if part["day"].nunique() >= _LEAST_CLOCK_DAYS]
+    parts = parts or [(year[0], intervals)]
+    shifts = pd.Series([clock_shift(part, latitude, longitude) for _, part in parts], [key for key, _ in parts])
+    years = shifts.sort_values(key=abs).groupby(level=0)
+    return years.mean().where(years.max() - years.min() < _SAME_CLOCK_MINUTES, years.last())

@@ -22,9 +22,15 @@ from solarcore.errors import InputError
 
 DAYS: Ints = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MEAN_DAYS: Ints = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])
-DECLINATION_DEG: Floats = 23.45 * np.sin(2 * np.pi * (284 + _MEAN_DAYS) / 365)
-_DECLINATION = np.radians(DECLINATION_DEG)
 _SOLAR_CONSTANT_KW_M2 = 1.367
+
+
+def _declination_deg(days: Ints) -> Floats:
+    return 23.45 * np.sin(2 * np.pi * (284 + days) / 365)
+
+
+DECLINATION_DEG = _declination_deg(_MEAN_DAYS)
+_DECLINATION = np.radians(DECLINATION_DEG)
 
 
 @dataclass(frozen=True)
@@ -68,13 +74,13 @@ MONTHLY_MODELS: dict[str, MonthlyModel] = {
 }
 
 
-def extraterrestrial_daily(latitude: float) -> Floats:
-    """H0 on a horizontal plane on each mean day n, in kWh/m²/day.
+def extraterrestrial_daily(latitude: float, days: Ints = _MEAN_DAYS) -> Floats:
+    """H0 on a horizontal plane on each day n of the year, in kWh/m²/day.
 
     H0 = (24 · 1.367/π)(1 + 0.033 cos(2πn/365))(cos φ cos δ sin ωs + ωs sin φ sin δ)
     """
-    normal = _SOLAR_CONSTANT_KW_M2 * (1 + 0.033 * np.cos(2 * np.pi * _MEAN_DAYS / 365))
-    return np.asarray(12 / np.pi * normal * _daily_cos_zenith(latitude))
+    normal = _SOLAR_CONSTANT_KW_M2 * (1 + 0.033 * np.cos(2 * np.pi * days / 365))
+    return np.asarray(12 / np.pi * normal * _daily_cos_zenith(latitude, np.radians(_declination_deg(days))))
 
 
 def diffuse_fraction(ghi: Floats, dhi: Floats, latitude: float, method: Literal["erbs", "page"], dark: Bools) -> Floats:
@@ -154,10 +160,10 @@ def _sunset(latitude: float, declination: Floats) -> Floats:
     return np.asarray(np.arccos(np.clip(-np.tan(np.radians(latitude)) * np.tan(declination), -1, 1)))
 
 
-def _daily_cos_zenith(latitude: float) -> Floats:
-    """∫ cos z dω from sunrise to sunset of each mean day."""
-    phi, sunset = np.radians(latitude), _sunset(latitude, _DECLINATION)
-    half = np.cos(phi) * np.cos(_DECLINATION) * np.sin(sunset) + sunset * np.sin(phi) * np.sin(_DECLINATION)
+def _daily_cos_zenith(latitude: float, declination: Floats = _DECLINATION) -> Floats:
+    """∫ cos z dω from sunrise to sunset."""
+    phi, sunset = np.radians(latitude), _sunset(latitude, declination)
+    half = np.cos(phi) * np.cos(declination) * np.sin(sunset) + sunset * np.sin(phi) * np.sin(declination)
     return np.asarray(2 * np.maximum(half, 0))
 
 

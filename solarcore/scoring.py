@@ -13,6 +13,7 @@ from solarcore.sky import Sky
 from solarcore.transposition import Ground, conditions_of, plane_under
 
 SCORE_COLUMNS = ["model", "plane", "basis", "subset", "n", "rmse_w_m2", "mbe_w_m2", "pad_pct", "t_stat"]
+POSSIBLE_PLANE_W_M2 = 2200  # BSRN's limit for GHI with the sun overhead
 _PLANE = re.compile(r"poa_(\d+(?:\.\d+)?)_(\d+(?:\.\d+)?)")
 _SKIES = ("overcast", "intermediate", "clear")
 
@@ -68,7 +69,8 @@ def _error_sums(
 ) -> Iterator[dict[str, str | float]]:
     for name, angles in planes.items():
         # A sensor that reads less than this share of the beam alone is shaded or off.
-        kept = records.loc[records[name].to_numpy() > 0.8 * plane_under(records, *angles).beam]
+        measured = records[name].to_numpy()
+        kept = records.loc[(measured > 0.8 * plane_under(records, *angles).beam) & (measured <= POSSIBLE_PLANE_W_M2)]
         if kept.empty:
             continue
         plane, clearness = plane_under(kept, *angles), conditions_of(kept).clearness

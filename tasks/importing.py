@@ -77,8 +77,9 @@ def _read(path: Path, call: Import, known: dict[str, Site]) -> list[Reading]:
 
 def _name_for(reading: Reading, path: Path, found: list[tuple[Site, Delivery]], sites_in_file: int) -> str:
     """Nameless files of one place are one site, called after the first of them."""
-    for site, _ in found:
-        if distance_km(site.latitude, site.longitude, reading.latitude, reading.longitude) < _SAME_FILE_SITE_KM:
+    for site, delivery in found:
+        km = distance_km(site.latitude, site.longitude, reading.latitude, reading.longitude)
+        if km < _SAME_FILE_SITE_KM and (sites_in_file == 1 or delivery.file != path):
             return site.name
     by_file = sites_in_file == 1 and slug(path.stem)
     return path.stem if by_file else coordinates_name(reading.latitude, reading.longitude)
@@ -99,6 +100,7 @@ def _jobs(
         kinds = {_is_typical(delivery.reading) for delivery in deliveries}
         if len(kinds) > 1:
             raise InputError(f"The files of {key[0]} mix long-term and dated values: import them under two labels.")
+        _check_one_place_a_file(deliveries, key[0])
         feed = with_kind(feeds.get(key, Feed(*key)), kinds.pop(), deliveries[0].origin)
         job = Job(
             register.sites[key[0]],
@@ -110,6 +112,18 @@ def _jobs(
     for note in register.notes:
         say(note)
     return with_stale_siblings(jobs, feeds, settings)
+
+
+def _check_one_place_a_file(deliveries: list[Delivery], site: str) -> None:
+    """Two places of one file are two sites, and the second's values must not replace the first's."""
+    places: dict[Path | None, tuple[float, float]] = {}
+    for delivery in deliveries:
+        place = delivery.reading.latitude, delivery.reading.longitude
+        if (first := places.setdefault(delivery.file, place)) != place:
+            raise InputError(
+                f"{delivery.origin} has {site} at both {coordinates_name(*first)} and {coordinates_name(*place)}: "
+                "give each place a name of its own."
+            )
 
 
 def _is_typical(reading: Reading) -> bool:

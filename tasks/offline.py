@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solarcore.analysis import analyze
 from solarcore.errors import InputError
-from solarcore.scoring import measured_planes, model_scores
+from solarcore.scoring import POSSIBLE_PLANE_W_M2, measured_planes, model_scores
 from solarcore.sky import prepare_sky
 from solarcore.transposition import Ground
 from tasks.importing import Import, plan_import
@@ -44,9 +44,11 @@ def analyze_file(call: Import, settings: Settings, connection: Connection, say: 
 
 def evaluate_file(call: Import, ground: Ground, settings: Settings, connection: Connection, say: Say) -> None:
     """Fill `model_scores` in an empty store in memory."""
-    job = plan_import(call, settings, {}, say).jobs(connection, say)[0]
+    job, *others = plan_import(call, settings, {}, say).jobs(connection, say)
     file = job.files[0]
-    if not measured_planes(file.reading.frame):
+    if others:
+        raise InputError(f"{file.origin} holds {len(others) + 1} sites: pick one with --lat and --lon.")
+    if not (planes := measured_planes(file.reading.frame)):
         raise InputError(
             f"{file.origin} has no measured plane: name a column poa_<tilt>_<azimuth>, "
             "or give --plane COLUMN=TILT,AZIMUTH."
@@ -57,6 +59,9 @@ def evaluate_file(call: Import, ground: Ground, settings: Settings, connection: 
     for finding in intake.findings:
         if finding.outcome == "warn" and finding.check_name != "coverage":
             say(f"Warning, {finding.check_name}: {finding.detail}")
+    for plane in planes:
+        if count := (intake.frame[plane] > POSSIBLE_PLANE_W_M2).sum():
+            say(f"Warning, {plane}: {count:,} readings above {POSSIBLE_PLANE_W_M2:,} W/m² are not scored")
     frame, choices = usable_readings(intake.frame), job.choices(settings)
     sky = prepare_sky(frame, job.site.latitude, job.site.longitude, albedo=choices.albedo, diffuse=choices.diffuse)
     scores = model_scores(sky, frame, ground).round(4)

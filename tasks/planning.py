@@ -145,7 +145,7 @@ def _by_name(query: str, country: str | None, register: Register, say: Say) -> S
 def _from_list(row: SiteRow, call: Backfill, register: Register, say: Say) -> Site:
     try:
         if row.latitude is None or row.longitude is None:
-            site = _by_name(row.name or "", row.country, register, say)
+            site = _by_name(row.name or "", _region(row, say), register, say)
         else:
             name = row.name or coordinates_name(row.latitude, row.longitude)
             country = country_code(row.country) if row.country else None
@@ -153,6 +153,13 @@ def _from_list(row: SiteRow, call: Backfill, register: Register, say: Say) -> Si
         return with_choices(site, row.albedo, None)
     except InputError as error:
         raise InputError(f"{call.sites}, line {row.line}: {error}") from None
+
+
+def _region(row: SiteRow, say: Say) -> str | None:
+    if row.state and row.country and country_code(row.country) != "US":
+        say(f"{row.name}: {row.state} is not used, because only US states are known.")
+        return row.country
+    return ", ".join(filter(None, (row.state, row.country))) or None
 
 
 def coordinates_name(latitude: float, longitude: float) -> str:

@@ -256,3 +256,26 @@ def test_an_import_that_yields_only_scores_has_succeeded(user, measured, tmp_pat
     assert "hdkr fits best" in user.ok("show", "farm").out
     user.ok("recompute")
     assert user.sql("FROM model_scores ORDER BY ALL").equals(scores)
+
+
+def test_impossible_plane_readings_are_not_scored(offline, measured, tmp_path):
+    frame, error, sky_diffuse = measured
+    frame.loc[sky_diffuse.index[:5], "roof"] = 9999
+    call = ("evaluate", write_table(tmp_path / "roof.csv", frame), *FARM, "--plane", "roof=50,200")
+    best = overall(offline.json(*call)).iloc[0]
+    assert (best.name, best["n"]) == ("hdkr", len(error) - 5)
+    assert "5 readings above 2,200 W/m²" in offline.ok(*call).err
+
+
+def test_no_site_of_a_file_is_passed_over(offline, measured, tmp_path):
+    def two_sites(*names):
+        parts = [measured[0].assign(name=name, lat=36.1 + n / 10, lon=-79.95) for n, name in enumerate(names)]
+        return write_table(tmp_path / "two.csv", pd.concat(parts))
+
+    assert "holds 2 sites" in offline.refused("evaluate", two_sites("Barn", "Shed"), "--plane", "roof=50,200")
+    assert "a name of its own" in offline.refused("analyze", two_sites("Roof", "Roof"))
+
+
+def test_a_monthly_table_with_zeros_for_diffuse_is_refused(offline, tmp_path):
+    table = monthly_table(tmp_path / "means.csv", [f"{ghi},0" for ghi in ISTANBUL_MJ], "ghi_mj_m2_day,dhi")
+    assert "DHI is next to nothing" in offline.refused("analyze", table)

@@ -3,13 +3,18 @@
 import re
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
 from solarcore.errors import InputError
+from tasks.home import Home
+from tasks.planning import Backfill, plan_backfill
+from tasks.settings import load_settings
 from tasks.sites.gazetteer import find_city
 from tasks.sites.presets import PRESETS, preset
 from tasks.sites.site import SAME_SITE_KM, Site, distance_km
+from tasks.store.snapshots import in_memory
 from tests.files import ROOT
 
 
@@ -34,6 +39,9 @@ def refusal(query):
         ("SAO PAULO", "sao-paulo-br"),
         ("tromso", "tromso-no"),
         ("Sana'a", "sanaa-ye"),
+        ("Mecca", "makkah-sa"),
+        ("Cologne", "koln-de"),
+        ("Mecca, California", "mecca-us"),
         ("Bombay", "mumbai-in"),
         ("New Delhi", "new-delhi-in"),
         ("Tripoli", "tripoli-ly"),
@@ -70,7 +78,7 @@ def test_the_note_gives_the_place_and_its_namesakes():
     [
         ("Hyderabad", ["Hyderabad, India", "Hyderabad, Pakistan"]),
         ("Springfield", ["Springfield, Missouri, USA", "Springfield, Illinois, USA"]),
-        ("Roma", ["Rome, Italy", "Roma, Lesotho"]),  # one's alternate name, and the other's own
+        ("Salisbury", ["Harare, Zimbabwe", "Salisbury, United Kingdom"]),  # one's alternate name, and the other's own
     ],
 )
 def test_a_contested_name_lists_choices_that_can_be_typed(query, choices):
@@ -126,3 +134,12 @@ def test_a_preset_city_is_the_one_found_by_name():
 def test_presets_need_no_pandas():
     code = "import sys, tasks.sites.presets as p; p.preset('mena'); sys.exit('pandas' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_a_site_lists_state_picks_the_place(tmp_path):
+    path, said = tmp_path / "sites.csv", []
+    path.write_text("city,state,country\nPortland,Maine,\nParis,TX,USA\nPerth,WA,Australia\n")
+    with closing(in_memory()) as connection:
+        jobs = plan_backfill(Backfill(sites=path), load_settings(Home(tmp_path))).jobs(connection, said.append)
+    assert [job.site.latitude for job in jobs] == pytest.approx([43.66, 33.66, -31.95], abs=0.05)
+    assert "Perth: WA is not used, because only US states are known." in said

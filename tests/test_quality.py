@@ -101,6 +101,29 @@ def test_stuck_sensor():
     assert set(rows.index[~rows["usable"]].strftime("%m-%d")) == {"03-10", "08-05", "08-06"}
 
 
+def test_a_dead_diffuse_sensor_is_stuck():
+    frame = year()
+    frame.loc["2001-08-05 05:00":"2001-08-07 04:00", "dhi"] = 0
+    findings, rows = judged(frame)
+    assert findings["stuck_sensor"][1:3] == ("warn", 48)
+    assert (~rows["usable"]).sum() == 48
+
+
+def test_a_dni_that_supplies_the_dhi_must_be_possible():
+    frame = year()
+    times = [NOON, NOON + pd.Timedelta("1D")]
+    frame.loc[times, ["dhi", "dni"]] = [(np.nan, 9999), (10, 9999)]
+    assert judged(frame)[1].loc[times].to_numpy().tolist() == [["possible", False], ["closure", True]]
+
+
+def test_days_in_the_wrong_unit_do_not_hide_in_their_month():
+    frame = year()
+    frame.loc["2001-07-01 05:00":"2001-07-21 04:00", ["ghi", "dhi", "dni"]] /= 1000
+    findings, rows = judged(frame)
+    assert findings["clearness"][1:3] == ("warn", 20 * 24)
+    assert rows.loc[~rows["usable"], "flags"].tolist() == ["clearness"] * 20 * 24
+
+
 @pytest.mark.parametrize("factor", [0.0036, 3.6])
 def test_a_month_in_the_wrong_unit_is_blocked(factor):
     frame = year()
@@ -139,6 +162,15 @@ def test_one_wrong_year_does_not_hide_among_good_ones():
     finding = judged(frame, (30, 0))[0]["clock"]
     assert finding.outcome == "fail"
     assert "in 2023:" in finding.detail
+
+
+def test_a_missed_change_to_winter_time_does_not_hide_in_its_year():
+    frame = year()
+    winter = (frame.index < "2001-04-01") | (frame.index >= "2001-10-28")
+    frame.loc[winter] = frame.shift(-1).ffill().loc[winter]
+    finding = judged(frame)[0]["clock"]
+    assert finding.outcome == "fail"
+    assert "--timezone" in finding.detail
 
 
 @pytest.mark.parametrize("cloudy", [range(10, 15), range(17, 24)])

@@ -17,6 +17,7 @@ from tasks.sites.site import SAME_SITE_KM, Site, distance_km
 
 MIN_POPULATION = 5000  # GeoNames' next list takes three times as long to load
 DOMINANCE = 4  # a shared name goes to the largest place only if it is this many times the next
+_EXONYM_DOMINANCE = 50  # at this, another name for a city outranks a town's own: Mecca is Makkah
 _MAX_LISTED = 10
 _BY_COORDINATES = "--name, --lat and --lon"
 
@@ -102,7 +103,9 @@ def find_city(query: str, country: str | None = None) -> Match:
     if not own and not other:
         raise InputError(_not_found(asked, name, within))
 
-    # A place's own name outranks another's alternate, but not a larger place's: Roma may well mean Rome.
+    if own and other and other[0].population > _EXONYM_DOMINANCE * own[0].population > 0:
+        own, other = _largest_first(own + other), []
+    # A place's own name outranks another's alternate, but not a larger place's: Salisbury may mean Harare.
     leader = (own or other)[0]
     # A city's districts and suburbs often go by its name, and have its sky.
     others = _largest_first([p for p in {*own, *other} if p is not leader and not p.adjoins(leader)])

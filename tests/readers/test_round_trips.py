@@ -89,7 +89,7 @@ def test_a_site_list(read, seed):
     sites = read_site_list(read.save(saved(random, header, rows, BLANKS)))
     expected = [(name, country, north / 60, east / 60, 760.5, 0.25) for name, country, north, east in CITIES]
     for site, fields in zip(sites, [*expected, tuple(rows[-1])], strict=True):
-        assert tuple(vars(site).values())[1:] == pytest.approx(fields)
+        assert tuple(vars(site).values())[1:] == pytest.approx((*fields, None))
 
 
 def damaged(random, body):

@@ -278,3 +278,38 @@ def test_the_readers_import_no_orchestration_or_store():
     heavy = "{'prefect', 'great_expectations', 'duckdb'}"
     code = f"import sys, tasks.sources.files.site_list; sys.exit(bool({heavy} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+@pytest.mark.parametrize(
+    ("column", "stamp", "options"),
+    [
+        ("period_end", "2021-{:02}", {}),
+        ("month", "2021-{:02}", {"label": "end"}),
+        ("Month (calendar)", "2021-{:02}-01", {}),
+        ("Date (weekends included)", "2021-{:02}-01", {}),
+    ],
+)
+def test_a_month_is_not_moved_by_a_word_for_the_end(read, column, stamp, options):
+    rows = [f"{stamp.format(month)},{value}" for month, value in enumerate(MONTHLY_KWH, 1)]
+    frame = read(lines(f"{column},ghi_kwh_m2_day", *rows), **CAIRO, **options).frame
+    assert frame[["year", "month", "ghi"]].to_numpy().tolist() == [[2021, *pair] for pair in enumerate(MONTHLY_KWH, 1)]
+
+
+@pytest.mark.parametrize(
+    ("column", "hour"),
+    [("Time (from midnight)", 10), ("time (recent)", 10), ("TimeUTCEnd", 9), ("Time (hour ending)", 9)],
+)
+def test_a_label_is_a_word_of_its_own(read, column, hour):
+    assert read(hourly(f"{column},ghi"), **CAIRO_UTC).frame.index[0] == utc(f"2020-06-01 {hour}:00")
+
+
+def test_impossible_days_stay_out_of_their_months_mean(read):
+    rows = [f"2021-06-{day:02},{value}" for day, value in enumerate([0, 30, *[7] * 28], 1)]
+    reading = read(lines("date,ghi_kwh_m2_day", *rows), **CAIRO)
+    assert reading.frame.loc[0, ["ghi", "coverage"]].tolist() == pytest.approx([7, 28 / 30])
+    assert "on 2 of the days" in reading.how["notes"]
+
+
+def test_the_polar_nights_days_may_be_zero(read):
+    rows = [f"2021-12-{day:02},0" for day in range(1, 32)]
+    assert read(lines("date,ghi_kwh_m2_day", *rows), latitude=70, longitude=20).frame["coverage"].tolist() == [1]

@@ -33,6 +33,7 @@ _OTHERS = {
     "albedo": "(?:surface|ground)?albedo|allskysrfalb",
     "name": "(?:city|site|station|location|place|town)(?:name)?|name",
     "country": "country(?:code|name|iso)?|iso2?",
+    "state": "(?:us)?(?:state|province|stateprovince)(?:code|name)?",
     "latitude": f"lat(?:itude)?{_ANGLE}",
     "longitude": f"(?:lon|long|lng|longitude){_ANGLE}",
     "coordinates": "coordinates|coords|latlon|latlong|latlng|gps",
@@ -43,6 +44,7 @@ _ZONE = re.compile(r"(?i)(?:utc|gmt|(?<![a-z])ut(?![a-z]))(?: ?[-+−] ?\d+(?:[:
 _ZONE_NAME = re.compile(r"[(\[]([A-Z][a-z]+/[A-Z][\w/-]+)[)\]]")
 _PART_OF_ANGLE = re.compile("(?:lat(?:itude)?|long?(?:itude)?)(?:min|sec|dir|hem|ref|ns|ew)[a-z]*|ns|ew")
 _PLANE = re.compile(r"(?i)poa[ _-]+(\d+(?:\.\d+)?)[ _]+(\d+(?:\.\d+)?)(?![\d.])(.*)")
+_ABOUT_TIME = re.compile(f"(?:{_TIME_WORDS}|{_QUALIFIERS}|month|point)+(?:s|e?d)?")
 _LABELS: dict[Label, str] = {"start": "start|begin", "middle": "mid|cent(er|re)", "end": "end"}
 
 
@@ -61,8 +63,9 @@ class Column:
 
     @property
     def label(self) -> Label | None:
-        key = squash(_ZONE_NAME.sub("", self.name))
-        return next((label for label, words in _LABELS.items() if re.search(words, key)), None)
+        words = re.findall("[a-z]+", _ZONE.sub(" ", _ZONE_NAME.sub("", self.name)).casefold())
+        key = " ".join(filter(_ABOUT_TIME.fullmatch, words))  # "calendar" holds no end, nor "midnight" a middle
+        return next((label for label, pattern in _LABELS.items() if re.search(pattern, key)), None)
 
     @property
     def date_order(self) -> DateOrder | None:

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from solarcore.arrays import Floats
+from solarcore.monthly import extraterrestrial_daily
 from solarcore.periods import month_name
-from tasks.sources.files.refusal import Refusal
+from tasks.sources.files.refusal import Refusal, quoted
 from tasks.sources.files.repeats import in_order_once
 from tasks.sources.files.stamps import TYPICAL_YEAR, calendar_days, seconds_of
 from tasks.sources.files.stated import Stated
@@ -12,6 +14,8 @@ from tasks.sources.files.units import describe_units, settle_units
 from tasks.sources.reading import ReadOptions
 
 _DAY = 86400
+_SUNLIT_KWH_M2 = 1.2  # above the atmosphere, on a day when the sun climbs about 10°
+_TWILIGHT_KWH_M2 = 0.2
 _COUNTS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"]
 
 
@@ -32,7 +36,7 @@ def long_step(rows: pd.DataFrame) -> str | None:
 
 
 def to_monthly(
-    rows: pd.DataFrame, step: str, stated: Stated, options: ReadOptions, site: str | None
+    rows: pd.DataFrame, step: str, stated: Stated, options: ReadOptions, latitude: float
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     if "ghi" not in rows:
         raise Refusal("daily and monthly means need GHI, and it has none: give a file with a GHI column")
@@ -61,11 +65,14 @@ def to_monthly(
     if "end" in rows:
         days = np.minimum((seconds_of(rows["end"]) - seconds_of(rows["time"])) / _DAY, month_days)
     means, units_text, stated = _per_day(values, days, step, stated, options)
+    if step == "day":
+        above = extraterrestrial_daily(latitude, when.day_of_year.to_numpy().astype(np.int64))
+        means, stated = _without_impossible_days(means, above, stated)
     means = means.assign(year=when.year.to_numpy(), month=when.month.to_numpy(), coverage=days / month_days)
     frame = _by_month(means)
     if not dated:
         frame["year"] = pd.Series(pd.NA, index=frame.index, dtype="Int64")
-        _check_twelve(frame, site)
+        _check_twelve(frame, stated.name and quoted(stated.name))
     step_text = "1 day, as monthly means" if step == "day" else "1 month" if dated else "long-term monthly means"
     label_text = "end" if label == "end" and "time" in rows else "whole " + step
     return frame, stated.how(len(rows), step=step_text, zone="not needed", label=label_text, units=units_text)
@@ -100,6 +107,20 @@ def _per_day(
         per_day = 24 if unit.per == "hour" else 1 if unit.per == "day" else 1 / days
         means[name] = values[name].to_numpy(float) * (unit.wh_m2 / 1000) * per_day
     return means, describe_units(units), stated
+
+
+def _without_impossible_days(means: pd.DataFrame, above: Floats, stated: Stated) -> tuple[pd.DataFrame, Stated]:
+    """The checks see only the month's mean, in which a dead sensor or a spike would pass."""
+    too_bright = means["ghi"] > above + _TWILIGHT_KWH_M2
+    if too_bright.sum() > means["ghi"].count() / 4:
+        return means, stated  # a wrong unit, which the clearness check names
+    dead = means.eq(0).mul(above > _SUNLIT_KWH_M2, axis=0)
+    faults = {"ghi": dead["ghi"] | too_bright, "dhi": dead["dhi"] | (means["dhi"] > above + _TWILIGHT_KWH_M2)}
+    for name, wrong in faults.items():
+        if wrong.any():
+            cause = "is zero, or more than the light above the atmosphere"
+            stated = stated.noting(f"{name.upper()} {cause}, on {wrong.sum()} of the days: those count as missing")
+    return means.mask(pd.DataFrame(faults)), stated
 
 
 def _by_month(means: pd.DataFrame) -> pd.DataFrame:

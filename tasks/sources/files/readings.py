@@ -94,7 +94,7 @@ def _reading(rows: pd.DataFrame, stated: Stated, options: ReadOptions) -> Readin
         )
 
     if step := None if stated.minutes else long_step(rows):
-        frame, how = to_monthly(rows, step, stated, options, stated.name and quoted(stated.name))
+        frame, how = to_monthly(rows, step, stated, options, latitude)
         stated = replace(stated, typical=False)
     else:
         # A solar clock belongs to the place that the provider made the file for.

@@ -26,6 +26,7 @@ class SiteRow:
     longitude: float | None = None
     elevation_m: float | None = None
     albedo: float | None = None
+    state: str | None = None
 
 
 def read_site_list(path: Path) -> list[SiteRow]:
@@ -48,7 +49,7 @@ def _site_table(document: Document) -> Table | None:
 
 def _from_table(table: Table) -> list[SiteRow]:
     columns = find_columns(table.names)
-    found = {role: each for role in (*PLACE, "coordinates", "albedo") if (each := only_column(columns, role))}
+    found = {role: each for role in (*PLACE, "state", "coordinates", "albedo") if (each := only_column(columns, role))}
     if is_irradiance_header(table.names):
         raise Refusal("it holds irradiance, not a list of sites: give it to `solarcore import`")
     if ("latitude" in found) != ("longitude" in found):
@@ -60,7 +61,7 @@ def _from_table(table: Table) -> list[SiteRow]:
     cells = cells[(leading != first.name) & ~leading.str.fullmatch(SUMMARY) & ~leading.str.startswith("```")]
     _check_count(len(cells))
 
-    places = read_places(table, cells, [found[role] for role in PLACE if role in found])
+    places = read_places(table, cells, [found[role] for role in (*PLACE, "state") if role in found])
     if "coordinates" in found and "latitude" not in found:
         pairs = [_pair(text, int(str(line))) for line, text in cells[found["coordinates"].position].items()]
         places = places.join(pd.DataFrame(pairs, cells.index, ["latitude", "longitude"]))

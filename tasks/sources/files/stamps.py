@@ -49,6 +49,9 @@ def read_stamps(
         stamps, stated = _from_stamps(cells[used[0].position], order or used[0].date_order, stated)
     else:
         stamps, stated = _from_calendar(cells, columns, stated, bool(clocks))
+    if used and not clocks and all(map(_is_month_alone, samples[used[0]])):
+        # 2021-01 is January itself, whether it is said to start the period or to end it.
+        stamps = pd.DataFrame({"year": stamps["time"].dt.year, "month": stamps["time"].dt.month}, dtype="int64")
     if "time" in stamps and clocks and not (seconds_of(stamps["time"]) % _DAY).any():
         used.insert(0, max(clocks, key=merit))
         clock = _from_clocks(cells[used[0].position])
@@ -71,6 +74,10 @@ def holds_date(text: str) -> bool:
     if not match or re.match(r"\d{1,2}:", text):
         return False
     return bool(re.fullmatch(_COUNT, text) or date_readings(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text))
+
+
+def _is_month_alone(text: str) -> bool:
+    return bool(date_readings(text).keys() & {"ym", "my"})
 
 
 def seconds_of(times: "pd.Series[pd.Timestamp]") -> "np.typing.NDArray[np.int64]":
