@@ -15,6 +15,7 @@ from solarcore.coverage import MIN_COVERAGE, dark_months
 from solarcore.diagnostics import mean_measures, month_measures, row_measures, year_clearness, year_shifts
 from solarcore.intervals import place_intervals
 from solarcore.periods import month_name
+from solarcore.sun import months_since_1970
 
 Outcome = Literal["pass", "warn", "fail"]
 OUTCOMES: tuple[Outcome, ...] = ("pass", "warn", "fail")
@@ -111,7 +112,7 @@ def judge(validator: Validator, frame: pd.DataFrame, latitude: float, longitude:
     findings = worst_of(_period_findings(validator, months, month_failures, shifts, latitude, whole), findings)
 
     blocked = months[_rows(month_failures, len(months), effect=Effect.DROP)]
-    month = intervals["day"].to_numpy().astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    month = months_since_1970(intervals["day"].to_numpy())
     failed["clearness"] |= np.isin(month, (blocked["year"] - 1970) * 12 + blocked["month"] - 1)
     failed["clearness"] &= intervals["ghi"].notna().to_numpy()
     return Verdict(findings, _flags(failed), usable & ~failed["clearness"])

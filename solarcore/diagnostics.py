@@ -8,6 +8,7 @@ from solarcore.climates import days_in
 from solarcore.clock import clock_shift
 from solarcore.coverage import SEAM_SECONDS, daily_sums, monthly_sums
 from solarcore.monthly import extraterrestrial_daily
+from solarcore.sun import months_since_1970
 
 _BRIGHT_W_M2 = 50  # ratios of less light than this are noise
 _LOW_SUN_DEG = 75
@@ -27,6 +28,7 @@ def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
     bright = np.where(ghi > _BRIGHT_W_M2, ghi, np.nan)
     diffuse_ratio, closure = dhi / bright, bright / np.maximum(dhi + dni * mean_cos, 1e-3)
     supplies_dhi = np.isnan(dhi)
+    day_clearness = _share_of_day(intervals, ghi)
     columns = {
         "ghi": ghi,
         "dhi": np.where(supplies_dhi, np.maximum(ghi - dni * mean_cos, 0), dhi),
@@ -41,8 +43,8 @@ def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
         "closure": np.where(low_sun, np.nan, closure),
         "closure_low_sun": np.where(low_sun, closure, np.nan),
         "hours_unchanged": _hours_unchanged(intervals),
-        "day_of_zeros": (_day_of_zeros(intervals, ghi) | _day_of_zeros(intervals, dhi)).astype(np.int8),
-        "day_clearness": _day_clearness(intervals),
+        "day_of_zeros": ((day_clearness == 0) | (_share_of_day(intervals, dhi) == 0)).astype(np.int8),
+        "day_clearness": np.where(day_clearness > 0, day_clearness, np.nan),  # no light at all is a stuck sensor
     }
     return pd.DataFrame(columns, copy=False)
 
@@ -55,28 +57,13 @@ def _hours_unchanged(intervals: pd.DataFrame) -> Floats:
     return np.where(ghi > 0, np.bincount(run, minutes)[run] / 60, 0)
 
 
-def _day_of_zeros(intervals: pd.DataFrame, light: Floats) -> Bools:
-    """Whether the interval's day has readings under a high sun, and no light in any reading."""
-    return np.asarray(_sun_is_high_that_day(intervals, light) & (_sum_of_day(intervals, light > 0) == 0))
-
-
-def _day_clearness(intervals: pd.DataFrame) -> Floats:
-    """The share of the light above the atmosphere that the interval's day received, if it received any."""
-    ghi = intervals["ghi"].to_numpy()
-    received = _sum_of_day(intervals, np.fmax(ghi, 0))
-    above = _sum_of_day(intervals, intervals["extraterrestrial"].to_numpy() * ~np.isnan(ghi))
-    return received / np.where(_sun_is_high_that_day(intervals, ghi) & (received > 0), above, np.nan)
-
-
-def _sun_is_high_that_day(intervals: pd.DataFrame, light: Floats) -> Bools:
-    """For the intervals with a reading, whether any reading of their day was taken under a high sun."""
-    present = ~np.isnan(light)
-    return present & (_sum_of_day(intervals, present & (intervals["solar_zenith"].to_numpy() < _HIGH_SUN_DEG)) > 0)
-
-
-def _sum_of_day(intervals: pd.DataFrame, values: Floats | Bools) -> Floats:
-    day = intervals["day"].to_numpy() - intervals["day"].iloc[0]
-    return np.asarray(np.bincount(day, values)[day])
+def _share_of_day(intervals: pd.DataFrame, light: Floats) -> Floats:
+    """For each reading, its day's light as a share of that above the atmosphere. NaN if none had a high sun."""
+    day, present = intervals["day"].to_numpy() - intervals["day"].iloc[0], ~np.isnan(light)
+    high_sun = np.bincount(day, present & (intervals["solar_zenith"].to_numpy() < _HIGH_SUN_DEG)) > 0
+    above = np.bincount(day, present * intervals["extraterrestrial"].to_numpy())
+    shares = np.bincount(day, np.fmax(light, 0)) / np.where(high_sun, above, np.nan)
+    return np.where(present, shares[day], np.nan)
 
 
 def month_measures(
@@ -126,7 +113,7 @@ def year_shifts(intervals: pd.DataFrame, latitude: float, longitude: float) -> p
     """
     if intervals.empty:
         return pd.Series(dtype=float)
-    months = intervals["day"].to_numpy().astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    months = months_since_1970(intervals["day"].to_numpy())
     year, month = months // 12 + 1970, months % 12 + 1
     halves = intervals[["start", "minutes", "day", "ghi"]].groupby([year, (month >= 4) & (month <= 10)])
     parts = [(key[0], part) for key, part in halves if part["day"].nunique() >= _LEAST_CLOCK_DAYS]

@@ -10,6 +10,7 @@ from solarcore.arrays import Floats
 from solarcore.models import MODELS
 from solarcore.periods import MONTHS
 from solarcore.sky import Sky
+from solarcore.sun import months_since_1970
 from solarcore.transposition import Ground, conditions_of, plane_under
 
 SCORE_COLUMNS = ["model", "plane", "basis", "subset", "n", "rmse_w_m2", "mbe_w_m2", "pad_pct", "t_stat"]
@@ -68,13 +69,13 @@ def _error_sums(
     records: pd.DataFrame, planes: dict[str, tuple[float, float]], ground: Ground
 ) -> Iterator[dict[str, str | float]]:
     for name, angles in planes.items():
-        # A sensor that reads less than this share of the beam alone is shaded or off.
         measured = records[name].to_numpy()
+        # A sensor that reads less than this share of the beam alone is shaded or off.
         kept = records.loc[(measured > 0.8 * plane_under(records, *angles).beam) & (measured <= POSSIBLE_PLANE_W_M2)]
         if kept.empty:
             continue
         plane, clearness = plane_under(kept, *angles), conditions_of(kept).clearness
-        month = kept["day"].to_numpy().astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
+        month = months_since_1970(kept["day"].to_numpy()) % 12
         bases = {
             "all": (("all",), np.zeros_like(month)),
             "month": (MONTHS, month),

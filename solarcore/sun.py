@@ -95,6 +95,10 @@ def day_of_year(day: Ints) -> Ints:
     return np.asarray((dates - dates.astype("datetime64[Y]")).astype(np.int64) + 1)
 
 
+def months_since_1970(day: Ints) -> Ints:
+    return day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
 def extraterrestrial_normal(day: Ints) -> Floats:
     first = day.min()
     each_day: Floats = pvlib.irradiance.get_extra_radiation(day_of_year(np.arange(first, day.max() + 1)))

@@ -13,6 +13,7 @@ from solarcore.models.conditions import Conditions
 from solarcore.models.terms import Lobe, Term, circumsolar, ground_view
 from solarcore.planes import Planes, Times, direction
 from solarcore.sky import Sky
+from solarcore.sun import months_since_1970
 from solarcore.transposition import check_tilts, conditions_of
 
 _CHUNK = 6144  # intervals held at once, which bounds the memory whatever the length of the series
@@ -87,9 +88,9 @@ def _add_chunk(totals: Floats, planes: Planes, times: Times, sky: Conditions, mo
 def _lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:
     """The intervals that count: their positions, their rows in `sky.months`, and their kWh/m² per W/m²."""
     rows = np.flatnonzero(sky.intervals["ghi"].to_numpy() > 0)
-    since_1970 = sky.intervals["day"].to_numpy()[rows].astype("datetime64[D]").astype("datetime64[M]")
+    since_1970 = months_since_1970(sky.intervals["day"].to_numpy()[rows])
     first_year, first_month = sky.months["year"].iloc[0], sky.months["month"].iloc[0]
-    month = since_1970.astype(np.int64) - ((first_year - 1970) * 12 + first_month - 1)
+    month = since_1970 - ((first_year - 1970) * 12 + first_month - 1)
     counts = np.isin(month, np.flatnonzero(weight))
     rows, month = rows[counts], month[counts]
     share = weight[month] / sky.months["coverage"].to_numpy()[month]

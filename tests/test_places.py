@@ -40,6 +40,7 @@ def refusal(query):
         ("tromso", "tromso-no"),
         ("Sana'a", "sanaa-ye"),
         ("Mecca", "makkah-sa"),
+        ("Roma", "rome-it"),
         ("Cologne", "koln-de"),
         ("Mecca, California", "mecca-us"),
         ("Bombay", "mumbai-in"),

@@ -51,7 +51,7 @@ def analyze(
 ) -> None:
     """The answers for one file at once: the same checks and numbers as import."""
     with importing():
-        import_module("expectations.engine")
+        import_module("expectations.engine")  # else the validator loads it later, with the collector on
         from tasks.importing import Import
         from tasks.offline import analyze_file
         from tasks.settings import load_settings

@@ -111,16 +111,15 @@ def _per_day(
 
 def _without_impossible_days(means: pd.DataFrame, above: Floats, stated: Stated) -> tuple[pd.DataFrame, Stated]:
     """The checks see only the month's mean, in which a dead sensor or a spike would pass."""
-    too_bright = means["ghi"] > above + _TWILIGHT_KWH_M2
-    if too_bright.sum() > means["ghi"].count() / 4:
+    too_bright = means.gt(above + _TWILIGHT_KWH_M2, axis=0)
+    if too_bright["ghi"].sum() > means["ghi"].count() / 4:
         return means, stated  # a wrong unit, which the clearness check names
-    dead = means.eq(0).mul(above > _SUNLIT_KWH_M2, axis=0)
-    faults = {"ghi": dead["ghi"] | too_bright, "dhi": dead["dhi"] | (means["dhi"] > above + _TWILIGHT_KWH_M2)}
-    for name, wrong in faults.items():
-        if wrong.any():
+    wrong = too_bright | means.eq(0).mul(above > _SUNLIT_KWH_M2, axis=0)
+    for name in ("ghi", "dhi"):
+        if count := wrong[name].sum():
             cause = "is zero, or more than the light above the atmosphere"
-            stated = stated.noting(f"{name.upper()} {cause}, on {wrong.sum()} of the days: those count as missing")
-    return means.mask(pd.DataFrame(faults)), stated
+            stated = stated.noting(f"{name.upper()} {cause}, on {count} of the days: those count as missing")
+    return means.mask(wrong), stated
 
 
 def _by_month(means: pd.DataFrame) -> pd.DataFrame:
