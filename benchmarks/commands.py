@@ -14,9 +14,9 @@ import pandas as pd
 
 import solarcore
 from benchmarks.measuring import LATITUDE, LONGITUDE, Figure, fastest, run, weather
-from flows.server import prefect_server
-from tasks import clock
-from tasks.home import Home
+from flows.server.launch import prefect_server
+from tasks import now
+from tasks.config.home import Home
 from tests.loopback import Provider, Request
 
 SOLARCORE = Path(sys.executable).with_name("solarcore")
@@ -28,12 +28,12 @@ _EMPTY_FLOW = "from prefect import flow\n@flow\ndef empty(): pass\nempty()"
 class Archive(Provider):
     """Every city gets the same weather, ten years up to four months ago, so that serving it costs next to nothing."""
 
-    first_year: int = clock.today().year - 9
+    first_year: int = now.today().year - 9
     _bodies: dict[tuple[pd.Timestamp, pd.Timestamp], bytes] = field(default_factory=dict)
 
     def published(self) -> pd.DataFrame:
         frame = weather(self.first_year, 10)
-        return frame[frame.index < pd.Timestamp(clock.today(), tz="UTC") - pd.Timedelta(days=120)]
+        return frame[frame.index < pd.Timestamp(now.today(), tz="UTC") - pd.Timedelta(days=120)]
 
     def body(self, request: Request) -> bytes:
         if request.days not in self._bodies:

@@ -11,8 +11,8 @@ import pvlib
 import solarcore
 from benchmarks.measuring import LATITUDE, LONGITUDE, Figure, run, weather
 from solarcore.arrays import Floats
-from solarcore.sky import Sky
-from solarcore.transposition import plane_under
+from solarcore.planes.transposition import plane_under
+from solarcore.sky.prepare import Sky
 
 PVLIB_NAMES = {
     "liu_jordan": "isotropic",

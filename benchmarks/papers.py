@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from solarcore import monthly
 from solarcore.arrays import Floats
-from solarcore.fits import DECLINATION_FORMS, fit_forms
-from solarcore.monthly import DAYS, DECLINATION_DEG, diffuse_fraction, el_kassaby_monthly, tilted_ratio
+from solarcore.models import monthly
+from solarcore.models.monthly import DAYS, DECLINATION_DEG, diffuse_fraction, el_kassaby_monthly, tilted_ratio
 from solarcore.periods import month_name
 from solarcore.place import DEFAULT_ALBEDO
-from solarcore.schedules import schedule_tables
+from solarcore.studies.fits import DECLINATION_FORMS, fit_forms
+from solarcore.studies.schedules import schedule_tables
 
 ROOT = Path(__file__).parent.parent
 SITES = pd.read_csv(ROOT / "tasks" / "data" / "monthly_sites.csv").set_index("city")

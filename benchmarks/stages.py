@@ -8,14 +8,14 @@ from typing import TypeVar
 
 from benchmarks.commands import Archive
 from benchmarks.measuring import LATITUDE, LONGITUDE
-from solarcore.analysis import analyze
-from tasks.home import Home
-from tasks.jobs import Job
-from tasks.settings import Settings
+from solarcore.studies.analysis import analyze
+from tasks.config.home import Home
+from tasks.config.settings import Settings
+from tasks.plan.jobs import Job
 from tasks.sites.site import Site
 from tasks.sources.online import Span
 from tasks.store.feeds import Feed
-from tasks.store.held import usable_readings
+from tasks.store.readings import usable_readings
 from tasks.store.session import writing
 from tasks.work import Work
 from tasks.workshop import Workshop

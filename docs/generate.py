@@ -4,7 +4,7 @@ from pathlib import Path
 
 from solarcore import MODELS
 from solarcore.choices import registry
-from solarcore.monthly import MONTHLY_MODELS
+from solarcore.models.monthly import MONTHLY_MODELS
 from tasks.store.schema import TABLES
 
 _GENERATED = "<!-- Written by `make docs`. -->"

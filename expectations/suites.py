@@ -6,8 +6,8 @@ import great_expectations.expectations as gxe
 from great_expectations.expectations.expectation import Expectation
 
 from expectations.rules import DAY_CLEARNESS, MONTH_CLEARNESS, MONTH_DIFFUSE_RATIO, YEAR_CLEARNESS, Effect
-from solarcore.coverage import MIN_COVERAGE
-from solarcore.intervals import FIRST_YEAR, LAST_YEAR
+from solarcore.sky.coverage import MIN_COVERAGE
+from solarcore.sky.intervals import FIRST_YEAR, LAST_YEAR
 
 CLOCK_WARNS_MINUTES, CLOCK_BLOCKS_MINUTES = 20, 45
 

@@ -10,12 +10,12 @@ import pandas as pd
 from expectations.rules import CHECKS, MONTH_CLEARNESS, YEAR_CLEARNESS, Effect
 from expectations.validator import Failure, Validator
 from solarcore.arrays import Bools
-from solarcore.climates import prepare_means
-from solarcore.coverage import MIN_COVERAGE, dark_months
-from solarcore.diagnostics import mean_measures, month_measures, row_measures, year_clearness, year_shifts
-from solarcore.intervals import place_intervals
 from solarcore.periods import month_name
-from solarcore.sun import months_since_1970
+from solarcore.quality.diagnostics import mean_measures, month_measures, row_measures, year_clearness, year_shifts
+from solarcore.sky.coverage import MIN_COVERAGE, dark_months
+from solarcore.sky.intervals import place_intervals
+from solarcore.sky.sun import months_since_1970
+from solarcore.studies.climates import prepare_means
 
 Outcome = Literal["pass", "warn", "fail"]
 OUTCOMES: tuple[Outcome, ...] = ("pass", "warn", "fail")

@@ -9,10 +9,10 @@ from prefect.schedules import Cron
 
 from flows.pipeline import Call, execute
 from solarcore.errors import InputError
-from tasks.home import Home
-from tasks.planning import Backfill, plan_backfill, plan_nightly
-from tasks.settings import load_settings
-from tasks.store.snapshots import reading
+from tasks.config.home import Home
+from tasks.config.settings import load_settings
+from tasks.plan.backfill import Backfill, plan_backfill, plan_nightly
+from tasks.store.snapshots import open_store
 
 
 def _call(data_docs: bool) -> Call:
@@ -50,7 +50,7 @@ def backfill(
         Backfill(cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model),
         call.settings,
     )
-    with reading(call.home, required=False) as connection:
+    with open_store(call.home, required=False) as connection:
         plan.jobs(connection, call.say)  # logs which places were taken
     execute(plan, call)
 

@@ -18,14 +18,14 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
 from flows import cluster
-from solarcore.analysis import Tables
+from solarcore.studies.analysis import Tables
 from tasks import steps
+from tasks.config.home import Home
+from tasks.config.settings import Settings
 from tasks.errors import RunError
-from tasks.home import Home
-from tasks.jobs import Job, Plan, Say
+from tasks.plan.jobs import Job, Plan, Say
 from tasks.processes import Processes
-from tasks.settings import Settings
-from tasks.store.held import usable_readings
+from tasks.store.readings import usable_readings
 from tasks.store.schema import TABLES
 from tasks.store.session import Session, writing
 from tasks.work import Outcome, Work

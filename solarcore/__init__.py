@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 from solarcore.errors import InputError
 
 if TYPE_CHECKING:
-    from solarcore.analysis import analyze
     from solarcore.models import MODELS
-    from solarcore.sky import prepare_sky
-    from solarcore.sweeping import sweep
-    from solarcore.transposition import sky_diffuse
+    from solarcore.planes.sweeping import sweep
+    from solarcore.planes.transposition import sky_diffuse
+    from solarcore.sky.prepare import prepare_sky
+    from solarcore.studies.analysis import analyze
 
 __all__ = ["MODELS", "InputError", "analyze", "prepare_sky", "sky_diffuse", "sweep"]
 
 _MODULES = {
     "MODELS": "models",
-    "analyze": "analysis",
-    "prepare_sky": "sky",
-    "sky_diffuse": "transposition",
-    "sweep": "sweeping",
+    "analyze": "studies.analysis",
+    "prepare_sky": "sky.prepare",
+    "sky_diffuse": "planes.transposition",
+    "sweep": "planes.sweeping",
 }
 
 

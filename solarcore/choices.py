@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from solarcore.errors import InputError
 from solarcore.models import MODELS
-from solarcore.monthly import MONTHLY_MODELS
+from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.place import DEFAULT_ALBEDO, check_albedo
-from solarcore.sky import DECOMPOSITIONS
+from solarcore.sky.prepare import DECOMPOSITIONS
 
 DEFAULT_MODEL = "perez_1990"
 DEFAULT_MONTHLY_MODEL = "klein_theilacker"

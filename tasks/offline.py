@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from solarcore.analysis import analyze
 from solarcore.errors import InputError
-from solarcore.scoring import POSSIBLE_PLANE_W_M2, measured_planes, model_scores
-from solarcore.sky import prepare_sky
-from solarcore.transposition import Ground
-from tasks.importing import Import, plan_import
-from tasks.intake import Intake, take_in
-from tasks.jobs import Job, Say
-from tasks.settings import Settings
+from solarcore.planes.transposition import Ground
+from solarcore.sky.prepare import prepare_sky
+from solarcore.studies.analysis import analyze
+from solarcore.studies.scoring import POSSIBLE_PLANE_W_M2, measured_planes, model_scores
+from tasks.config.settings import Settings
+from tasks.plan.imports import Import, plan_import
+from tasks.plan.jobs import Job, Say
+from tasks.stages.validate import Intake, take_in
 from tasks.store import writer
-from tasks.store.held import load_held, tables_of, usable_readings
 from tasks.store.migrations import Connection
+from tasks.store.readings import load_held, tables_of, usable_readings
 
 _RUN = "analyze"
 

@@ -7,9 +7,9 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.states import State
 
-from solarcore.analysis import Tables, analyze
 from solarcore.choices import Choices
 from solarcore.errors import InputError
+from solarcore.studies.analysis import Tables, analyze
 from tasks.processes import Processes
 from tasks.sources.online import TransientError
 from tasks.work import Work

@@ -7,18 +7,18 @@ from typing import Any
 
 import pandas as pd
 
-from solarcore.analysis import Tables
-from tasks import clock
-from tasks.intake import Intake, take_in
-from tasks.jobs import Delivery, Job
-from tasks.merging import has_value
+from solarcore.studies.analysis import Tables
+from tasks import now
+from tasks.plan.gaps import Asked, backfill_spans, nightly_spans
+from tasks.plan.jobs import Delivery, Job
 from tasks.report.answers import only_flags
 from tasks.sources.catalog import SOURCES
-from tasks.sources.needs import Asked, backfill_spans, nightly_spans
 from tasks.sources.online import FetchError, Span, UnreachableError
+from tasks.stages.merge import has_value
+from tasks.stages.validate import Intake, take_in
 from tasks.store import raw, writer
-from tasks.store.held import holds_already, hours_by_day, load_held, tables_of
 from tasks.store.migrations import Connection
+from tasks.store.readings import holds_already, hours_by_day, load_held, tables_of
 from tasks.workshop import Workshop
 
 
@@ -144,11 +144,11 @@ class Work:
             self._shop.known_replies.add(name)
             about = {"reply": name, "origin": delivery.origin, "sha256": delivery.raw.sha256}
             how = json.dumps(delivery.reading.how, ensure_ascii=False)
-            self._record("replies", about | {"how": how, "received_at": clock.now()})
+            self._record("replies", about | {"how": how, "received_at": now.utc()})
         if delivery.span and taken:
             times = frame.index[has_value(frame)]
             answered = times[-1].date() if isinstance(times, pd.DatetimeIndex) and len(times) else None
-            self._record("requests", Asked(clock.today(), *delivery.span, answered)._asdict())
+            self._record("requests", Asked(now.today(), *delivery.span, answered)._asdict())
 
     def _record(self, table: str, row: dict[str, Any]) -> None:
         names = {"site": self.job.feed.site, "source": self.job.feed.source, "run_id": self._shop.session.run.run_id}

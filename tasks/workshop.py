@@ -6,13 +6,13 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from tasks import clock
-from tasks.settings import Settings
+from tasks import now
+from tasks.config.settings import Settings
+from tasks.plan.gaps import GAP_RETRY_DAYS, Asked
 from tasks.sources.catalog import SOURCES
-from tasks.sources.client import Client
-from tasks.sources.gate import Gate
-from tasks.sources.needs import GAP_RETRY_DAYS, Asked
+from tasks.sources.http import Client
 from tasks.sources.online import SourceClosedError
+from tasks.sources.rate_limit import RateLimiter
 from tasks.store import raw, writer
 from tasks.store.session import Session
 
@@ -25,7 +25,7 @@ class Workshop:
         self.settled: list[raw.Raw] = []
         self._files: dict[Path, raw.Raw] = {}
         self._gates = {
-            source.title: Gate(source.limits(settings), session.home.path / f"{source.name}-requests.json")
+            source.title: RateLimiter(source.limits(settings), session.home.path / f"{source.name}-requests.json")
             for source in SOURCES.values()
         }
         self.clients = {
@@ -33,7 +33,7 @@ class Workshop:
         }
 
         connection = session.connection
-        writer.forget_requests(connection, up_to=clock.today() - timedelta(GAP_RETRY_DAYS))
+        writer.forget_requests(connection, up_to=now.today() - timedelta(GAP_RETRY_DAYS))
         self.known_replies = {name for (name,) in connection.execute("SELECT reply FROM replies").fetchall()}
         self.recent_requests: dict[tuple[str, str], list[Asked]] = defaultdict(list)
         requests = connection.execute(f"SELECT site, source, {', '.join(Asked._fields)} FROM requests")

@@ -12,8 +12,8 @@ from filelock import FileLock
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from flows.server import Server, prefect_server
-from tasks.home import Home
+from flows.server.launch import Server, prefect_server
+from tasks.config.home import Home
 from tests.loopback import Provider
 from tests.users import Result, User, free_port
 

@@ -158,7 +158,7 @@ def examples(language, *pages):
 
 
 def record(destination):
-    from tasks.settings import Settings
+    from tasks.config.settings import Settings
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

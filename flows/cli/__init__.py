@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli import files, loading, queries
+from flows.cli import loading, one_file, queries
 from flows.cli.terminal import say
 from solarcore.errors import InputError
 from tasks.errors import RunError
@@ -23,7 +23,7 @@ app = typer.Typer(
 _COMMANDS = {
     "Load": (loading.demo, loading.backfill, loading.import_, loading.nightly, loading.serve),
     "Look": (queries.show, queries.sql, queries.report, queries.series, queries.fit, queries.models),
-    "One file, no store": (files.analyze, files.evaluate),
+    "One file, no store": (one_file.analyze, one_file.evaluate),
     "Maintain": (queries.status, loading.recompute, loading.remove),
 }
 for _panel, _commands in _COMMANDS.items():

@@ -15,22 +15,22 @@ from flows.cli import options, views
 from flows.cli.queries import write_report
 from flows.cli.terminal import put, say
 from flows.startup import importing
-from tasks.home import Home
+from tasks.config.home import Home
 from tasks.store.feeds import find_sites, stored_sites
-from tasks.store.snapshots import reading
+from tasks.store.snapshots import open_store
 
 
 def demo(context: Context, data_docs: options.DataDocs = False) -> None:
     """Run the real flow offline, on pvlib's typical years and the papers' monthly tables."""
     from flows.cli.running import run_plan
-    from tasks.importing import plan_demo
-    from tasks.settings import load_settings
+    from tasks.config.settings import load_settings
+    from tasks.plan.imports import plan_demo
 
     home = Home.find(context.obj, default=Path("solarcore-demo"))
     settings = load_settings(home)
     status = run_plan(home, settings, plan_demo(settings), data_docs)
     put()
-    with reading(home) as connection:
+    with open_store(home) as connection:
         views.put_site(connection, find_sites(connection, ["Greensboro"])[0])
     put()
     put(f"The report: {write_report(home, None, home.path / 'report.html')}")
@@ -77,8 +77,8 @@ def backfill(
 ) -> None:
     """Register sites, load their history, and enrol them in nightly."""
     from flows.cli.running import run_plan
-    from tasks.planning import Backfill, plan_backfill
-    from tasks.settings import load_settings
+    from tasks.config.settings import load_settings
+    from tasks.plan.backfill import Backfill, plan_backfill
 
     home = Home.find(context.obj)
     settings = load_settings(home)
@@ -105,13 +105,13 @@ def import_(
 ) -> None:
     """Check, analyse and store your own files."""
     from flows.cli.running import run_plan
-    from tasks.importing import Import, plan_import
-    from tasks.settings import load_settings
-    from tasks.sources.reading import ReadOptions
+    from tasks.config.settings import load_settings
+    from tasks.formats.site_series import ReadOptions
+    from tasks.plan.imports import Import, plan_import
 
     home = Home.find(context.obj)
     settings = load_settings(home)
-    with reading(home, required=False) as connection:
+    with open_store(home, required=False) as connection:
         known = stored_sites(connection)
     how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
     plan = plan_import(Import(files, name, how, source, diffuse, albedo, model), settings, known, say)
@@ -121,8 +121,8 @@ def import_(
 def nightly(context: Context, data_docs: options.DataDocs = False) -> None:
     """Bring every site that has an online source up to date."""
     from flows.cli.running import run_plan
-    from tasks.planning import plan_nightly
-    from tasks.settings import load_settings
+    from tasks.config.settings import load_settings
+    from tasks.plan.backfill import plan_nightly
 
     home = Home.find(context.obj)
     settings = load_settings(home)
@@ -138,8 +138,8 @@ def recompute(
 ) -> None:
     """Redo the checks and results from the stored data."""
     from flows.cli.running import run_plan
-    from tasks.planning import plan_recompute
-    from tasks.settings import load_settings
+    from tasks.config.settings import load_settings
+    from tasks.plan.backfill import plan_recompute
 
     home = Home.find(context.obj)
     raise typer.Exit(run_plan(home, load_settings(home), plan_recompute(sites, albedo, model), data_docs))
@@ -151,7 +151,7 @@ def remove(context: Context, site: Annotated[str, Argument(help="By key or name.
     from tasks.store.session import writing
 
     home = Home.find(context.obj)
-    with reading(home) as connection:
+    with open_store(home) as connection:
         (key,) = find_sites(connection, [site])
     with writing(home, str(uuid.uuid4()), "remove", {"options": {"site": key}}, say) as session:
         writer.remove_site(session.connection, key)
@@ -165,12 +165,12 @@ def serve(
     port: Annotated[int, Option(min=1, max=65535, help="For Prefect's API and UI, on loopback.")] = 4200,
 ) -> None:
     """Run a Prefect server, and serve the nightly and backfill deployments until interrupted."""
-    from flows.server import prefect_server
-    from tasks.settings import load_settings
+    from flows.server.launch import prefect_server
+    from tasks.config.settings import load_settings
 
     home = Home.find(context.obj)
     load_settings(home)
-    with reading(home, required=False):  # a store that cannot be used is refused now, and not every night
+    with open_store(home, required=False):  # a store that cannot be used is refused now, and not every night
         pass
 
     for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored

@@ -13,18 +13,18 @@ from typer import Argument, Context, Option
 from flows.cli import options, views
 from flows.cli.terminal import put, put_table, say
 from solarcore.errors import InputError
-from tasks.home import Home, replacing
+from tasks.config.home import Home, replacing
 from tasks.report.export import write_csv, write_json
 from tasks.store.feeds import find_sites
 from tasks.store.query import records, users_query
-from tasks.store.snapshots import reading
+from tasks.store.snapshots import open_store
 
 _TABLE_ROWS = 1000
 
 
 def show(context: Context, site: Annotated[str | None, Argument(help="By key or name.")] = None) -> None:
     """A site's recommendation and monthly angles; without one, a line for each site."""
-    with reading(Home.find(context.obj)) as connection:
+    with open_store(Home.find(context.obj)) as connection:
         if site is not None:
             views.put_site(connection, find_sites(connection, [site])[0])
         elif find_sites(connection, None):
@@ -42,7 +42,7 @@ def sql(
     """Run a read-only query."""
     home = Home.find(context.obj)
     suffix = output.suffix.lower() if output else None
-    with reading(home) as connection, _destination(home, output) as path, users_query(connection, statement):
+    with open_store(home) as connection, _destination(home, output) as path, users_query(connection, statement):
         if path and suffix == ".parquet":
             _write_parquet(connection.sql(statement).to_arrow_reader(), path)
             return
@@ -77,10 +77,10 @@ def series(
     """Tilted irradiance for each interval, by component, as CSV or Parquet."""
     import pyarrow as pa
 
-    from tasks.report.series import series_of
+    from tasks.report.tilted_series import series_of
 
     home, names = Home.find(context.obj), [*(model or ()), *(more_models or ())]
-    with reading(home) as connection, _destination(home, output) as path:
+    with open_store(home) as connection, _destination(home, output) as path:
         frames = series_of(connection, find_sites(connection, [site])[0], source, tilt, azimuth, names, ground)
         if path and output and output.suffix.lower() == ".parquet":
             _write_parquet((pa.Table.from_pandas(frame, preserve_index=False) for frame in frames), path)
@@ -98,12 +98,12 @@ def fit(
 ) -> None:
     """Regional tilt formulas: the monthly optimum against declination, pooled over the sites."""
     from solarcore.choices import check_exists
-    from solarcore.fits import FORMULAS
+    from solarcore.studies.fits import FORMULAS
     from tasks.report.regional import regional_fits
 
     if model is not None:
         check_exists(model)
-    with reading(Home.find(context.obj)) as connection:
+    with open_store(Home.find(context.obj)) as connection:
         keys = find_sites(connection, sites)
         regional = regional_fits(connection, keys, model)
     points, fits = regional.points, regional.fits.to_dict("records")
@@ -144,7 +144,7 @@ def report(
 def write_report(home: Home, sites: list[str] | None, output: Path) -> Path:
     from tasks.report.page import render_report
 
-    with reading(home) as connection, _destination(home, output) as path, _text(path) as stream:
+    with open_store(home) as connection, _destination(home, output) as path, _text(path) as stream:
         stream.write(render_report(connection, find_sites(connection, sites)))
     return output.resolve()
 
@@ -155,7 +155,7 @@ def status(context: Context) -> None:
     from tasks.store import journal
 
     home = Home.find(context.obj)
-    with reading(home, required=not journal.unpublished(home)) as connection:
+    with open_store(home, required=not journal.unpublished(home)) as connection:
         health = health_of(home, connection)
     views.put_health(health)
     raise typer.Exit(1 if health.attention else 0)

@@ -8,16 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 from uuid import UUID
 
-from flows import cluster, server
+from flows import cluster
 from flows.cli import views
 from flows.cli.terminal import progress, say
+from flows.server import launch
 from flows.startup import importing
-from tasks.home import Home
-from tasks.store.snapshots import reading
+from tasks.config.home import Home
+from tasks.store.snapshots import open_store
 
 if TYPE_CHECKING:
-    from tasks.jobs import Plan
-    from tasks.settings import Settings
+    from tasks.config.settings import Settings
+    from tasks.plan.jobs import Plan
     from tasks.work import Outcome
 
 _HISTORY_SECONDS = 15
@@ -26,14 +27,14 @@ _SITES_NAMED = 5
 
 def run_plan(home: Home, settings: Settings, plan: Plan, data_docs: bool) -> int:
     """Returns the exit status."""
-    with reading(home, required=False) as connection:
+    with open_store(home, required=False) as connection:
         if not plan.jobs(connection, say):
             say(f"There is nothing to do in {home.path}: `solarcore backfill` adds a site and enrols it in nightly.")
             return 0
     if settings.dask_address:
-        cluster.check_ready(server.is_available(home))
+        cluster.check_ready(launch.is_available(home))
 
-    with progress(plan.flow.title()) as advance, server.prefect_server(home, say) as prefect:
+    with progress(plan.flow.title()) as advance, launch.prefect_server(home, say) as prefect:
         with importing():
             from flows.pipeline import Call, SitesFailedError, run
 
@@ -83,7 +84,7 @@ def _tell(home: Home, plan: Plan, outcomes: list[Outcome]) -> None:
 
     worth_showing = ("updated",) if plan.flow == "nightly" else ("updated", "unchanged")
     shown = [outcome for outcome in outcomes if outcome.outcome in worth_showing or outcome.added]
-    with reading(home) as connection:
+    with open_store(home) as connection:
         views.put_overview(connection, {outcome.site for outcome in shown})
     states = ("updated", "unchanged", "failed")
     counts = ", ".join(f"{n} {state}" for state in states if (n := sum(o.outcome == state for o in outcomes)))

@@ -6,7 +6,7 @@ from flows.cli.terminal import put, put_labelled, put_table
 from solarcore.periods import month_name
 from tasks.report.answers import Answer, answers_for, degrees, facing
 from tasks.store.migrations import Connection
-from tasks.store.rows import Row, rows
+from tasks.store.select import Row, rows
 
 if TYPE_CHECKING:
     from tasks.report.health import Health

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from solarcore.errors import InputError
-from solarcore.models import circumsolar, horizon, isotropic, lobed, muneer, perez
+from solarcore.models import brightening, circumsolar, isotropic, lobed, muneer, perez
 from solarcore.models.conditions import Conditions
 from solarcore.models.terms import Term, Terms, sky_view
 
@@ -61,10 +61,10 @@ _MODELS = (
     Model(isotropic.tian, "Tian", 2001),
     Model(isotropic.badescu, "Badescu", 2002),
     Model(circumsolar.bugler, "Bugler", 1977),
-    Model(horizon.temps_coulson, "Temps-Coulson", 1977),
+    Model(brightening.temps_coulson, "Temps-Coulson", 1977),
     Model(isotropic.steven_unsworth, "Steven-Unsworth (overcast)", 1980),
     Model(circumsolar.hay_1979, "Hay 1979", 1979),
-    Model(horizon.klucher, "Klucher", 1979),
+    Model(brightening.klucher, "Klucher", 1979),
     Model(circumsolar.modified_steven_unsworth, "Steven-Unsworth (clear)", 1979),
     Model(circumsolar.willmott, "Willmott", 1982),
     Model(circumsolar.ma_iqbal, "Ma-Iqbal", 1983),
@@ -75,7 +75,7 @@ _MODELS = (
     Model(perez.perez_1990, "Perez 1990", 1990),
     Model(circumsolar.modified_ma_iqbal, "Modified Ma-Iqbal", 1966),
     Model(muneer.muneer, "Muneer", 1990),
-    Model(horizon.hdkr, "HDKR (Reindl)", 1990),
+    Model(brightening.hdkr, "HDKR (Reindl)", 1990),
     Model(circumsolar.hay_1993, "Hay 1993", 1993),
     Model(lobed.modified_olmo, "Modified Olmo", 2009),
     Model(muneer.cibse, "CIBSE", 2008),

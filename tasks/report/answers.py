@@ -5,7 +5,7 @@ from itertools import groupby
 
 from solarcore.periods import MONTHS, month_name
 from tasks.store.migrations import Connection
-from tasks.store.rows import Row, rows
+from tasks.store.select import Row, rows
 
 _WORTH_ADJUSTING_PCT = 3.0
 # The report runs each of these once for all sites, so each keeps `site` and `source` and has one {feed}.

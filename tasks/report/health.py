@@ -2,13 +2,13 @@
 
 from dataclasses import asdict, dataclass
 
-from tasks import clock
-from tasks.home import Home
+from tasks import now
+from tasks.config.home import Home
 from tasks.sources.catalog import SOURCES
 from tasks.store import journal
 from tasks.store.feeds import USABLE
 from tasks.store.migrations import Connection
-from tasks.store.rows import Row, rows
+from tasks.store.select import Row, rows
 
 _RUNS_SHOWN = 8
 _FEEDS = f"""
@@ -64,7 +64,7 @@ def _judge(feed: Row) -> list[str]:
         feed["freshness"] = "up to date"
     else:
         lag = SOURCES[feed["source"]].usual_lag_days
-        age = (clock.today() - (feed["last"] or feed["nightly_from"])).days
+        age = (now.today() - (feed["last"] or feed["nightly_from"])).days
         state = "up to date" if age <= lag else "behind"
         feed["freshness"] = f"{state}: {age} d old, usually up to {lag}" if feed["last"] else "no data yet"
         if age > lag:

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from solarcore.panel import PANEL
-from tasks import clock
+from solarcore.studies.ensemble import ENSEMBLE
+from tasks import now
 from tasks.report.answers import facing, place
 from tasks.report.html.across import compare
 from tasks.report.html.chart import Chart
@@ -15,10 +15,10 @@ from tasks.report.html.credits import providers_of
 from tasks.report.html.evidence import Evidence, evidence_for
 from tasks.report.html.site_charts import charts_of
 from tasks.store.migrations import Connection
-from tasks.store.rows import Row, rows
+from tasks.store.select import Row, rows
 
 _ALL_OPEN_UP_TO = 3  # with more sources than this, only the first one's charts start open
-_LETTERS = "LHKRSP"  # the MENA paper's, in the order of PANEL
+_LETTERS = "LHKRSP"  # the MENA paper's, in the order of ENSEMBLE
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def _render(models: dict[str, Row], **content: object) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals.update(facing=facing, place=place, models=models, panel=PANEL, letters=_LETTERS)
+    environment.globals.update(facing=facing, place=place, models=models, panel=ENSEMBLE, letters=_LETTERS)
     return environment.get_template("page.html").render(
-        **content, plotly=get_plotlyjs(), version=version("solarcore"), today=clock.today()
+        **content, plotly=get_plotlyjs(), version=version("solarcore"), today=now.today()
     )

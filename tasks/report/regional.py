@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from solarcore.errors import InputError
-from solarcore.fits import DECLINATION_FORMS, fit_forms
-from solarcore.monthly import DECLINATION_DEG
+from solarcore.models.monthly import DECLINATION_DEG
 from solarcore.periods import MONTHS
+from solarcore.studies.fits import DECLINATION_FORMS, fit_forms
 from tasks.store.migrations import Connection
 
 # A site with several sources counts once, by the one with the most months.

@@ -1,1 +1,1 @@
-"""Where irradiance comes from: online services and files."""
+"""The online services, and how they are asked."""

@@ -12,9 +12,9 @@ from solarcore.errors import InputError
 from tasks.sources.online import FetchError, Limits, OnlineSource, SourceClosedError, Span, TransientError
 
 if TYPE_CHECKING:
-    from tasks.settings import Settings
+    from tasks.config.settings import Settings
+    from tasks.formats.site_series import SiteSeries
     from tasks.sites.site import Site
-    from tasks.sources.reading import Reading
 
 _SERVICE = "Service=WPS&Request=Execute&Identifier=get_cams_radiation&version=1.0.0&RawDataOutput=irradiation"
 _EXCEPTION = re.compile(rb"<(?:\w+:)?ExceptionText[^>]*>(.*?)</", re.DOTALL)
@@ -41,8 +41,8 @@ def _url(settings: Settings, site: Site, span: Span) -> str:
     return f"{settings.cams_url}?DataInputs={';'.join(f'{k}={v}' for k, v in inputs.items())}&{_SERVICE}"
 
 
-def _parse(status: int, body: bytes) -> Reading:
-    from tasks.sources.files.cams import parse_csv
+def _parse(status: int, body: bytes) -> SiteSeries:
+    from tasks.formats.cams_csv import parse_csv
 
     # Errors come as XML, under HTTP 400 or, from older servers, 200.
     if found := _EXCEPTION.findall(body[:65536]):

@@ -8,9 +8,9 @@ from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from tasks.settings import Settings
+    from tasks.config.settings import Settings
+    from tasks.formats.site_series import SiteSeries
     from tasks.sites.site import Site
-    from tasks.sources.reading import Reading
 
 
 class Span(NamedTuple):
@@ -50,6 +50,6 @@ class OnlineSource:
     usual_lag_days: int  # data this old are up to date
     unserved_days: int  # the latest days, which must not be asked for
     url: Callable[[Settings, Site, Span], str]
-    parse: Callable[[int, bytes], Reading]  # from the status and the body; raises FetchError
+    parse: Callable[[int, bytes], SiteSeries]  # from the status and the body; raises FetchError
     limits: Callable[[Settings], Limits]
     secret: Callable[[Settings], str | None] = lambda _: None  # raises InputError if it is needed and unset

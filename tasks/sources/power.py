@@ -12,9 +12,9 @@ from solarcore.errors import InputError
 from tasks.sources.online import FetchError, Limits, OnlineSource, Span, TransientError
 
 if TYPE_CHECKING:
-    from tasks.settings import Settings
+    from tasks.config.settings import Settings
+    from tasks.formats.site_series import SiteSeries
     from tasks.sites.site import Site
-    from tasks.sources.reading import Reading
 
 _MONTHLY = ("ALLSKY_SFC_SW_DWN", "ALLSKY_SFC_SW_DIFF")
 _HOURLY = (*_MONTHLY, "ALLSKY_SFC_SW_DNI")
@@ -32,8 +32,8 @@ def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
     return _url(settings, "hourly", _HOURLY, site, **dates)
 
 
-def _parse(status: int, body: bytes, parameters: tuple[str, ...]) -> Reading:
-    from tasks.sources.files.power import parse_json
+def _parse(status: int, body: bytes, parameters: tuple[str, ...]) -> SiteSeries:
+    from tasks.formats.power_files import parse_json
 
     if status != 200:
         raise FetchError(f"refused the request (HTTP {status}){_complaint(_document(body))}")

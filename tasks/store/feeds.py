@@ -8,7 +8,7 @@ from datetime import date
 from solarcore.errors import InputError
 from tasks.sites.site import Site, slug
 from tasks.store.migrations import Connection
-from tasks.store.rows import rows
+from tasks.store.select import rows
 
 # Whether a row of `irradiance` has a value that no check has rejected.
 USABLE = """(coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL

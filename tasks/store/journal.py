@@ -12,7 +12,7 @@ from datetime import datetime
 
 from filelock import FileLock, Timeout
 
-from tasks.home import Home, replacing
+from tasks.config.home import Home, replacing
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from tasks.home import Home, replacing
+from tasks.config.home import Home, replacing
 
 _PENDING_SECONDS = 2 * 86400  # after that the source may have revised it
 

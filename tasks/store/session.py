@@ -10,9 +10,9 @@ from typing import Any
 import duckdb
 
 from solarcore.errors import InputError
-from tasks import clock
+from tasks import now
+from tasks.config.home import Home
 from tasks.errors import RunError
-from tasks.home import Home
 from tasks.store import journal, raw, writer
 from tasks.store.journal import Run
 from tasks.store.snapshots import Draft
@@ -30,7 +30,7 @@ class Session:
 
     def publish(self, sites: set[str], settled: list[raw.Raw], **outcome: Any) -> None:
         """`sites` are those that the run touched, and `settled` the replies that it has dealt with."""
-        finished = replace(self.run, finished_at=clock.now(), **outcome)
+        finished = replace(self.run, finished_at=now.utc(), **outcome)
         writer.insert(self.connection, "runs", map(asdict, [*self.unfinished, finished]))
         writer.put_models(self.connection)
         kept = writer.drop_superseded_replies(self.connection)
@@ -45,7 +45,7 @@ def writing(
 ) -> Iterator[Session]:
     """Whatever goes wrong inside, nothing is published, and the journal says why."""
     with journal.sole_writer(home, say):
-        run = Run(run_id, flow, clock.now(), VERSION, json.dumps(settings, default=str))
+        run = Run(run_id, flow, now.utc(), VERSION, json.dumps(settings, default=str))
         journal.note(home, run)
         try:
             with Draft(home) as draft:
@@ -58,5 +58,5 @@ def writing(
             if not isinstance(error, RunError):
                 cause = f"The store could not be written ({cause}); it is unchanged, so mend that and run again"
             with suppress(OSError):  # on a full disk the note stays as it is, and reads as a crash
-                journal.note(home, replace(run, state="failed", finished_at=clock.now(), error=cause))
+                journal.note(home, replace(run, state="failed", finished_at=now.utc(), error=cause))
             raise RunError(f"{cause}.") from error

@@ -1,4 +1,4 @@
-"""Reading and publishing the store so that nobody waits for anybody.
+"""SiteSeries and publishing the store so that nobody waits for anybody.
 
 DuckDB lets either one writer or several readers have a file. So a run writes to a copy, and publishing
 swaps the link `results.duckdb` over to it. A link rather than a rename, because the write-ahead log of an
@@ -14,7 +14,7 @@ from pathlib import Path
 import duckdb
 
 from solarcore.errors import InputError
-from tasks.home import Home, flush_to_disk
+from tasks.config.home import Home, flush_to_disk
 from tasks.store import migrations
 from tasks.store.migrations import Connection
 
@@ -41,7 +41,7 @@ def in_memory() -> Connection:
 
 
 @contextmanager
-def reading(home: Home, *, required: bool = True) -> Iterator[Connection]:
+def open_store(home: Home, *, required: bool = True) -> Iterator[Connection]:
     """A connection to the published store that can change nothing. Without one: a refusal, or an empty one."""
     path = published(home)
     if path is None and required:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solarcore.errors import InputError
-from solarcore.fits import FORMULAS, predict
+from solarcore.studies.fits import FORMULAS, predict
 from tasks.report.html.chart import Chart, columns, towards_equator
 from tasks.report.html.evidence import Evidence
 from tasks.report.regional import Regional, regional_fits
 from tasks.store.migrations import Connection
-from tasks.store.rows import Row
+from tasks.store.select import Row
 
 _CURVE_POINTS = 48
 

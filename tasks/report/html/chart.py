@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from solarcore.place import equator_azimuth
-from tasks.store.rows import Row
+from tasks.store.select import Row
 
 
 class Chart(NamedTuple):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from tasks.report.html.evidence import Evidence
-from tasks.store.rows import Row
+from tasks.store.select import Row
 
 # By how the name of the format begins.
 _PROVIDERS = {

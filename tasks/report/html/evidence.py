@@ -3,16 +3,16 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from solarcore.panel import PANEL
+from solarcore.studies.ensemble import ENSEMBLE
 from tasks.report.answers import FACTS, Answer
 from tasks.store.migrations import Connection
-from tasks.store.rows import Row, rows
+from tasks.store.select import Row, rows
 
 _CONDITIONS = {
     "feed": "list_contains(?, site)",
     "model": "(site, source, model) IN (SELECT (site, source, settings ->> 'model') FROM feeds)",
     "run": "(site, source, run_id) IN (SELECT (site, source, run_id) FROM feeds)",
-    "panel": f"model IN {PANEL}",
+    "panel": f"model IN {ENSEMBLE}",
 }
 _CHART_FACTS = {
     # The panel and the chosen model, or both monthly models, facing the way that is recommended.

@@ -1,11 +1,11 @@
 """The charts of one source of one site. Each is left out where the data cannot fill it."""
 
-from solarcore.monthly import MONTHLY_MODELS
+from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.place import equator_azimuth
 from tasks.report.answers import facing, plane
 from tasks.report.html.chart import Chart, columns
 from tasks.report.html.evidence import Evidence
-from tasks.store.rows import Row
+from tasks.store.select import Row
 
 _DRAWN_SCHEDULES = ("fixed", "two_tilts", "four_tilts")
 _PLANE = ("tilt_deg", "azimuth_deg", "irradiation_kwh_m2")

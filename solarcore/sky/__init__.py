@@ -1,0 +1,1 @@
+"""From readings to a sky: the sun, intervals, coverage and monthly means."""

@@ -1,0 +1,1 @@
+"""Optima, schedules, the ensemble, fits and scores, and the tables made from them."""

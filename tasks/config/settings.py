@@ -1,0 +1,64 @@
+"""Settings: `SOLARCORE_*` variables, then `solarcore.toml` in the home. Options override both."""
+
+import tomllib
+from typing import Any
+
+from pydantic import Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+
+from solarcore.choices import DEFAULT_MODEL, check_model
+from solarcore.errors import InputError
+from solarcore.place import DEFAULT_ALBEDO
+from tasks.config.home import Home
+
+_URL = r"^https?://[^/\s]+"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="SOLARCORE_", env_ignore_empty=True, extra="forbid")
+
+    model: str = Field(DEFAULT_MODEL, description="The model behind the recommendation")
+    albedo: float = Field(DEFAULT_ALBEDO, ge=0, le=1, description="Ground reflectance")
+    power_url: str = Field(
+        "https://power.larc.nasa.gov/api/temporal", pattern=_URL, description="NASA POWER's base address"
+    )
+    power_requests_per_minute: int = Field(30, ge=0, description="For the whole run; 0 is no limit")
+    cams_url: str = Field("https://api.soda-solardata.com/service/wps", pattern=_URL, description="SoDa's CAMS address")
+    cams_email: SecretStr | None = Field(None, description="An address registered at SoDa")
+    cams_requests_per_day: int = Field(100, ge=1, description="SoDa's quota, counted across runs by UTC day")
+    http_timeout_seconds: float = Field(60, gt=0, description="How long a source may stay silent")
+    http_backoff_seconds: float = Field(1, ge=0, description="The first wait before a retry; it then doubles")
+    dask_address: str | None = Field(None, description="A Dask scheduler to compute on")
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return env_settings, init_settings  # the arguments are the file's values
+
+    def record(self) -> dict[str, Any]:
+        """What a run stores about itself: all but the e-mail address."""
+        return self.model_dump(exclude={"cams_email"})
+
+
+def load_settings(home: Home) -> Settings:
+    try:
+        text = home.settings.read_bytes() if home.settings.exists() else b""
+        encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        values = tomllib.loads(text.decode(encoding, "replace"))  # a code page can only spoil a comment
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{home.settings} is not valid TOML ({error}): mend or remove it.") from None
+    try:
+        settings = Settings(**{key.lower().removeprefix("solarcore_"): v for key, v in values.items()})
+    except ValidationError as error:
+        first = error.errors(include_input=False)[0]
+        name = str(first["loc"][0]).upper()
+        fault = "does not exist" if first["type"] == "extra_forbidden" else f"is wrong ({first['msg'].lower()})"
+        raise InputError(f"The setting {name} {fault}: check SOLARCORE_{name} and {home.settings}.") from None
+    check_model(settings.model)
+    return settings

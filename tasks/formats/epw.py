@@ -1,0 +1,59 @@
+"""EnergyPlus weather files: intervals that end at their stamp, in local standard time."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from tasks.formats.parsing.document import Document
+from tasks.formats.parsing.metadata import FileMetadata
+from tasks.formats.parsing.refusal import Refusal
+from tasks.formats.parsing.rows import read_rows
+from tasks.formats.parsing.table import Table, delimiter_of, split
+from tasks.formats.parsing.to_series import to_series
+from tasks.formats.site_series import ReadOptions, SiteSeries
+from tasks.formats.tmy import station_header
+
+_FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 13: "ghi", 14: "dni", 15: "dhi"}
+_TYPICAL_SOURCES = r"(?i)TMY|IWEC|CWEC|TRY|SWERA|Meteonorm|\bMN\d"
+
+
+def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    location = split("".join(document.head[:1]))
+    if (
+        len(location) < 10
+        or location[0].upper() != "LOCATION"
+        or not document.find(r"^\W*DESIGN COND|^\W*DATA PERIODS")
+    ):
+        return None
+    first = next((number for number, line in enumerate(document.head) if re.match(r'[ "]*\d', line)), None)
+    if first is None or (width := len(split(document.head[first]))) <= max(_FIELDS):
+        raise Refusal("it is cut off before its first whole row: download it again", len(document.head))
+    latitude, longitude, zone, elevation = location[6:10]
+    metadata = station_header("EPW", location[1], zone, latitude, longitude, elevation)
+    names = [_FIELDS.get(position, "unused") for position in range(width)]
+    rows, metadata = read_rows(Table(document, names, delimiter_of(document.head[first]), first), metadata, options)
+
+    # The minute field is 0 or 60 at the writer's whim, so an hour's rows are placed by their order.
+    per_hour = int(document.find(r"DATA PERIODS\W+\d+\W+(\d+)") or 1)
+    if per_hour < 1 or 60 % per_hour:
+        raise Refusal(f"its DATA PERIODS line gives {per_hour} rows an hour: mend it to a divisor of 60")
+    minutes = 60 // per_hour
+    starts = rows["time"] - pd.Timedelta(hours=1)
+    if per_hour > 1:
+        rows["time"] = starts + (rows.groupby("time").cumcount() % per_hour + 1) * pd.Timedelta(minutes=minutes)
+    months = (starts.dt.year * 12 + starts.dt.month).drop_duplicates()
+    mixed = months.max() - months.min() >= 12 and not (months % 12).duplicated().any()
+    declared = len(months) == 12 and re.search(_TYPICAL_SOURCES, location[4])
+    metadata = replace(metadata, label="end", minutes=minutes, fill=9999, typical=bool(mixed or declared))
+    return to_series(rows, _as_pvgis_wrote_it(document, location, metadata), options)
+
+
+def _as_pvgis_wrote_it(document: Document, location: list[str], metadata: FileMetadata) -> FileMetadata:
+    """PVGIS puts the UTC instants of its CSV one hour on, whatever zone the first line gives."""
+    lag = document.number(r"Irradiance Time Offset \(h\)")
+    if lag is None and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
+        return metadata
+    metadata = replace(metadata, format="PVGIS EPW", zone="UTC", label="middle", lag_hours=-1 if lag is None else lag)
+    given = " (assumed, as the file gives no offset)" if lag is None else ""
+    return metadata.noting(f"values are instants in UTC, {metadata.lag_hours * 60:+.0f} min from their stamps{given}")

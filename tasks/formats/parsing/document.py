@@ -1,0 +1,131 @@
+"""A file's bytes, unpacked and decoded, whatever it is called."""
+
+import gzip
+import io
+import json
+import re
+import zipfile
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pydantic_core
+
+from tasks.formats.parsing.encoding import as_utf8
+from tasks.formats.parsing.refusal import Refusal, quoted
+from tasks.formats.parsing.workbook import sheets_as_text
+
+MAX_FILE_BYTES = 500_000_000
+PARQUET = b"PAR1"
+
+_HEAD_LINES, _HEAD_WIDTH = 200, 20_000
+
+
+@dataclass(frozen=True)
+class Document:
+    """A text file or a sheet, as UTF-8 with plain line ends; or a Parquet file as it is."""
+
+    body: bytes
+    name: str = ""
+    container: str = "CSV"
+    sheet: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The lines in which a header is looked for."""
+        lines = () if self.container == "Parquet" else islice(io.BytesIO(self.body), _HEAD_LINES)
+        return [line[:_HEAD_WIDTH].decode(errors="ignore").rstrip("\n") for line in lines]
+
+    @cached_property
+    def json(self) -> dict[str, Any] | None:
+        if not re.match(rb'\s*\{\s*["}]', self.body):
+            return None
+        try:
+            with suppress(ValueError):  # the faster parser first; the standard one tells the line of a fault
+                return dict(pydantic_core.from_json(self.body, cache_strings=False))
+            return dict(json.loads(self.body))
+        except json.JSONDecodeError as error:
+            raise Refusal("the JSON is cut off or damaged: download it again", error.lineno) from None
+
+    def find(self, pattern: str) -> str | None:
+        """The pattern's last group, from the first line of the head that has it."""
+        matches = (re.search(pattern, line, re.IGNORECASE) for line in self.head)
+        return next((match[match.re.groups] for match in matches if match), None)
+
+    def number(self, key: str) -> float | None:
+        """The number after a key in the header, however a spreadsheet has parted the two."""
+        text = self.find(key + r"""[\s:;,="]*([-+]?\d+(?:[.,]\d+)?)""")
+        return None if text is None else float(text.replace(",", "."))
+
+
+def open_documents(path: Path) -> list[Document]:
+    """One document for a file, or one for each sheet of a workbook."""
+    try:
+        check_size(path.stat().st_size)
+        with path.open("rb") as stream:
+            body = _read_within_limit(stream)
+    except FileNotFoundError:
+        raise Refusal("there is no such file: check the path") from None
+    except OSError as error:
+        raise Refusal(f"it cannot be opened ({error.strerror}): give a readable file") from None
+
+    name = path.name
+    if body.startswith(b"\x1f\x8b"):
+        body = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(body)))
+    elif body.startswith(b"PK\x03\x04") and not _is_workbook(body):
+        name, body = _only_member(body)
+
+    if body.startswith(PARQUET):
+        return [Document(body, name, "Parquet")]
+    if body.startswith(b"PK\x03\x04") and _is_workbook(body):
+        if not (sheets := sheets_as_text(body)):
+            raise Refusal("the workbook is empty: give one with data")
+        return [Document(text, name, "xlsx", sheet) for sheet, text in sheets.items()]
+    return [text_document(body, name)]
+
+
+def text_document(body: bytes, name: str = "") -> Document:
+    if body.startswith(b"\xd0\xcf\x11\xe0"):
+        raise Refusal("it is an old or password-protected Office file: save it as plain xlsx or CSV")
+    body, page = as_utf8(body)
+    notes = (f"the text was read as {page}",) if page else ()
+    body = body.removesuffix(b"\x1a")
+    if b"\r" in body:
+        body = body.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not body or body.isspace():
+        raise Refusal("it is empty: give a file with data")
+    return Document(body, name, notes=notes)
+
+
+def check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        limit = f"{MAX_FILE_BYTES / 1e6:g} MB"
+        raise Refusal(f"it is over the limit of {limit}, packed or unpacked: split it into smaller files")
+
+
+def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
+    buffer = io.BytesIO()
+    while block := stream.read(1 << 22):
+        buffer.write(block)
+        check_size(buffer.tell())
+    return buffer.getvalue()
+
+
+def _is_workbook(body: bytes) -> bool:
+    archive = zipfile.ZipFile(io.BytesIO(body))
+    check_size(sum(member.file_size for member in archive.infolist()))
+    return "xl/workbook.xml" in archive.namelist()
+
+
+def _only_member(body: bytes) -> tuple[str, bytes]:
+    archive = zipfile.ZipFile(io.BytesIO(body))
+    names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+    if len(names) != 1:
+        raise Refusal(f"it is an archive of {len(names)} files, not an xlsx workbook: give one data file")
+    if archive.getinfo(names[0]).flag_bits & 1:
+        raise Refusal(f"{quoted(names[0])} in it has a password: unpack it first")
+    return names[0], archive.read(names[0])

@@ -1,0 +1,41 @@
+"""What is known about a file's rows, from the file and from the user."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from tasks.formats.site_series import Label
+
+
+@dataclass(frozen=True)
+class FileMetadata:
+    """What a format's header or definition says. None is unknown."""
+
+    format: str
+    source: str = "file"
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    name: str | None = None
+    zone: str | None = None  # spelled as --timezone takes it
+    label: Label | None = None
+    minutes: int | None = None
+    lag_hours: float = 0.0  # how long after its stamp each value was taken
+    units: dict[str, str] = field(default_factory=dict)  # by column; the rest follow `ghi`
+    totals: bool = False  # a month's energy is its sum, where the unit names no period
+    fill: float | None = None  # beyond the negative ones that every format uses
+    unbroken: bool = False  # the days follow one another, which settles their order
+    typical: bool = False
+    dropped: dict[str, int] = field(default_factory=dict)  # rows, by reason
+    notes: tuple[str, ...] = ()
+    extra: dict[str, str] = field(default_factory=dict)  # further keys of `how`
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=self.notes + notes)
+
+    def dropping(self, count: int, reason: str) -> Self:
+        return replace(self, dropped=self.dropped | {reason: int(count)}) if count else self
+
+    def how(self, used: int, **facts: str) -> dict[str, str]:
+        dropped = "".join(f", {count} dropped ({reason})" for reason, count in self.dropped.items())
+        notes = {"notes": "; ".join(self.notes)} if self.notes else {}
+        return {"format": self.format, **facts, "rows": f"{used} used{dropped}", **notes, **self.extra}

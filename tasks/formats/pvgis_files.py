@@ -1,0 +1,49 @@
+"""PVGIS's typical year in CSV or JSON: instants in UTC, a stated offset after their stamps."""
+
+import pandas as pd
+
+from tasks.formats.parsing.document import Document
+from tasks.formats.parsing.metadata import FileMetadata
+from tasks.formats.parsing.rows import irradiance_table, read_table
+from tasks.formats.parsing.table import find_table
+from tasks.formats.parsing.units import squash
+from tasks.formats.site_series import ReadOptions, SiteSeries
+
+
+def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    if (reply := document.json) is not None:
+        if not isinstance(reply.get("outputs"), dict) or "tmy_hourly" not in reply["outputs"]:
+            return None
+        location = reply.get("inputs", {}).get("location", {})
+        keys = ("latitude", "longitude", "elevation", "irradiance_time_offset")
+        metadata = _metadata("JSON", *(None if location.get(key) is None else float(location[key]) for key in keys))
+        document = Document(pd.DataFrame(reply["outputs"]["tmy_hourly"]).to_csv(index=False).encode())
+    elif find_table(document, lambda names: {"timeutc", "gh"} <= set(map(squash, names))):
+        keys = (
+            r"Latitude \(decimal degrees\)",
+            r"Longitude \(decimal degrees\)",
+            r"Elevation \(m\)",
+            r"Time Offset \(h\)",
+        )
+        metadata = _metadata("CSV", *map(document.number, keys))
+    else:
+        return None
+    return read_table(irradiance_table(document), metadata, options)
+
+
+def _metadata(container: str, *header: float | None) -> FileMetadata:
+    latitude, longitude, elevation, lag = header
+    given = " (assumed, as the file gives no offset)" if lag is None else ""
+    return FileMetadata(
+        f"PVGIS typical year {container}",
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=elevation,
+        zone="UTC",
+        label="middle",
+        minutes=60,
+        lag_hours=lag or 0.0,
+        units={"ghi": "W/m²"},
+        typical=True,
+        notes=(f"values are instants, {(lag or 0) * 60:+.0f} min from their stamps{given}",),
+    )

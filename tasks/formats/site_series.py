@@ -1,0 +1,50 @@
+"""What every file format and every online source is turned into."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+Label = Literal["start", "middle", "end"]
+DateOrder = Literal["day-first", "month-first"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says about a file, for the things that it may not say itself."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    timezone: str | None = None  # a zone name or an offset
+    label: Label | None = None
+    units: str | None = None
+    planes: tuple[str, ...] = ()  # each COLUMN=TILT,AZIMUTH
+    date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not settle it
+
+
+@dataclass(frozen=True)
+class SiteSeries:
+    """One site's irradiance, with units, clocks and fill values already converted. Missing is NaN.
+
+    Intervals are indexed by their sorted UTC starts (`time_utc`, zone-aware). Columns: `minutes`, and
+    `ghi`, `dhi`, `dni` in W/m². Where the file has them: `albedo`, and measured planes named
+    `poa_<tilt>_<azimuth>`. A file in true solar time adds `stamp`, the naive start in its own clock,
+    since its UTC starts lie on no grid.
+
+    Monthly means have the columns `year` (Int64, missing for a long-term mean), `month`, `ghi` and `dhi`
+    in kWh/m²/day, and `coverage`, the share of the month's days behind the mean.
+    """
+
+    frame: pd.DataFrame
+    source: str  # nasa-power, cams, helioclim-3, typical-year or file
+    latitude: float
+    longitude: float
+    name: str | None = None
+    country: str | None = None
+    elevation_m: float | None = None
+    typical: bool = False  # a typical year, moved onto one calendar year; it replaces its source whole
+    how: dict[str, str] = field(default_factory=dict)  # format, step, zone, label, units, rows, notes
+
+    @property
+    def monthly(self) -> bool:
+        return "month" in self.frame

@@ -1,0 +1,67 @@
+"""One provider's limits, shared by every thread of a run."""
+
+import json
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from pathlib import Path
+
+from tasks import now
+from tasks.config.home import replacing
+from tasks.sources.online import Limits, SourceClosedError
+
+_MINUTE = 60.0
+
+
+class RateLimiter:
+    def __init__(self, limits: Limits, ledger: Path) -> None:
+        """`ledger` counts the day's requests across runs, crashed ones included."""
+        self._limits, self._ledger = limits, ledger
+        self._slots = threading.Semaphore(limits.at_once)
+        self._turn = threading.Lock()
+        self._recent: deque[float] = deque(maxlen=limits.per_minute)
+        self._paused_until = 0.0
+        self._closed = threading.Event()
+        self._refusal: SourceClosedError | None = None
+
+    def close(self, refusal: SourceClosedError) -> SourceClosedError:
+        """Turn away every further request with this error, and wake those that wait."""
+        self._refusal = self._refusal or refusal
+        self._closed.set()
+        return refusal
+
+    def pause(self, seconds: float) -> None:
+        """A provider that asks one request to wait means all of them."""
+        self._paused_until = max(self._paused_until, time.monotonic() + seconds)
+
+    def sleep(self, seconds: float) -> None:
+        self._closed.wait(max(seconds, 0))
+        if self._refusal:
+            raise copy(self._refusal)
+
+    @contextmanager
+    def request(self) -> Iterator[None]:
+        with self._slots:
+            with self._turn:
+                if self._recent and len(self._recent) == self._limits.per_minute:
+                    self.sleep(self._recent[0] + _MINUTE - time.monotonic())
+                self.sleep(self._paused_until - time.monotonic())
+                self._count_for_today()
+                self._recent.append(time.monotonic())
+            yield
+
+    def _count_for_today(self) -> None:
+        if not self._limits.per_day:
+            return
+        day = now.today().isoformat()
+        used = json.loads(self._ledger.read_text()).get(day, 0) if self._ledger.exists() else 0
+        if used >= self._limits.per_day:
+            raise SourceClosedError(
+                f"allows {self._limits.per_day} requests a day and today's quota is spent: "
+                "the next run after midnight UTC goes on from here"
+            )
+        with replacing(self._ledger) as path:
+            path.write_text(json.dumps({day: used + 1}))

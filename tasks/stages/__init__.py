@@ -1,0 +1,1 @@
+"""The five stages of a run: fetch, validate, compute, save and publish."""

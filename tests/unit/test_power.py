@@ -1,0 +1,163 @@
+"""The NASA POWER client, over HTTP."""
+
+import email.utils
+import gzip
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+
+import numpy as np
+import pytest
+
+from tasks.config.home import Home
+from tasks.config.settings import Settings
+from tasks.sites.site import Site
+from tasks.sources import http, power, rate_limit
+from tasks.sources.online import FetchError, SourceClosedError, Span, TransientError
+from tests.files import third_party
+from tests.loopback import CODES, Reply, edited, status
+from tests.skies import GREENSBORO, typical_year
+
+DAY = Span(date(2001, 6, 15), date(2001, 6, 15))
+LATITUDE = GREENSBORO[0]
+
+
+@pytest.fixture
+def fetch(provider, tmp_path):
+    provider.data[LATITUDE] = typical_year()
+
+    def connect(**settings):
+        chosen = Settings(**settings)
+        shared = rate_limit.RateLimiter(power.HOURLY.limits(chosen), tmp_path / "ledger.json")
+        made = http.Client(power.HOURLY, chosen, Home(tmp_path), shared)
+        return lambda name="Greensboro": made.fetch(Site(name, *GREENSBORO), DAY)[0].frame
+
+    return connect
+
+
+def assert_right(frame):
+    np.testing.assert_allclose(frame[list(CODES)], typical_year().loc["2001-06-15"], atol=1e-9)
+
+
+def test_asks_for_utc_json(provider, fetch):
+    assert_right(fetch()())
+    (request,) = provider.requests
+    assert request.path == "/api/temporal/hourly/point"
+    assert request.query == {
+        "parameters": "ALLSKY_SFC_SW_DWN,ALLSKY_SFC_SW_DIFF,ALLSKY_SFC_SW_DNI",
+        "community": "re",
+        "latitude": "36.1000",
+        "longitude": "-79.9500",
+        "format": "json",
+        "start": "20010615",
+        "end": "20010615",
+        "time-standard": "utc",
+    }
+
+
+def test_units_and_fill_are_read_from_each_reply(provider, fetch):
+    def in_megajoules(document):
+        document["header"]["fill_value"] = -77
+        for code, values in document["properties"]["parameter"].items():
+            document["parameters"][code]["units"] = "MJ/hr"
+            values.update({key: value * 0.0036 for key, value in values.items()} | {"2001061517": -77})
+
+    provider.faults[LATITUDE] = [edited(in_megajoules)]
+    expected = typical_year().loc["2001-06-15"]
+    expected.iloc[17] = np.nan
+    np.testing.assert_allclose(fetch()()[list(CODES)], expected)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        status(429),
+        status(500),
+        status(503),
+        status(200, b"<html>CloudFront</html>"),
+        status(200, b""),
+        lambda reply: reply._replace(sent=300),
+        lambda reply: Reply(reply.body[:300]),
+        lambda reply: reply._replace(delay=1.5),
+    ],
+)
+def test_passing_faults_are_retried(provider, fetch, fault):
+    provider.faults[LATITUDE] = [fault]
+    assert_right(fetch(http_timeout_seconds=0.7)())
+    assert len(provider.requests) >= 2
+
+
+def test_a_compressed_reply(provider, fetch):
+    provider.faults[LATITUDE] = [lambda r: Reply(gzip.compress(r.body), headers=(("Content-Encoding", "gzip"),))]
+    assert_right(fetch()())
+
+
+def test_the_wait_grows_until_it_gives_up(provider, fetch, monkeypatch):
+    monkeypatch.setenv("SOLARCORE_HTTP_BACKOFF_SECONDS", "0.15")
+    provider.faults[LATITUDE] = [status(500)] * 9
+    with pytest.raises(TransientError, match="HTTP 500"):
+        fetch()()
+    assert (np.diff([request.at for request in provider.requests]) >= [0.15, 0.3]).all()
+
+
+@pytest.mark.parametrize("header", [lambda: "1", lambda: email.utils.formatdate(time.time() + 2.5, usegmt=True)])
+def test_retry_after_is_honoured(provider, fetch, header):
+    provider.faults[LATITUDE] = [lambda reply: status(429, Retry_After=header())(reply)]
+    assert_right(fetch()())
+    assert provider.requests[1].at - provider.requests[0].at >= 1
+
+
+def test_a_wait_of_hours_closes_the_source(provider, fetch):
+    provider.faults[LATITUDE] = [status(429, Retry_After="7200")]
+    ask = fetch()
+    for name in ("a", "b"):
+        with pytest.raises(SourceClosedError, match="120 minutes"):
+            ask(name)
+    assert len(provider.requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (status(422, b'{"header": "Failed", "messages": ["Wrong: X."]}'), "HTTP 422.: Wrong: X."),
+        (
+            status(422, b'{"detail": [{"loc": ["query", "community"], "msg": "Field required"}]}'),
+            "required .query.comm",
+        ),
+        (status(404), "HTTP 404"),
+        (status(302, Location="/elsewhere"), "HTTP 302"),
+        (edited(lambda d: d["parameters"][CODES["ghi"]].update(units="furlongs")), "furlongs"),
+        (edited(lambda d: d["properties"]["parameter"].pop(CODES["dhi"])), "left ALLSKY_SFC_SW_DIFF out"),
+        (status(200, b"{}"), "cannot be used"),
+    ],
+)
+def test_lasting_faults_are_not_retried(provider, fetch, fault, message):
+    provider.faults[LATITUDE] = [fault]
+    with pytest.raises(FetchError, match=message):
+        fetch()()
+    assert len(provider.requests) == 1
+
+
+def test_the_recorded_refusal_is_passed_on(provider, fetch):
+    provider.faults[LATITUDE] = [
+        status(422, third_party("nasa-power/power_error_422_too_many_parameters.json").read_bytes())
+    ]
+    with pytest.raises(FetchError, match="maximum of 20 parameters"):
+        fetch()()
+
+
+def test_a_reply_over_the_limit_is_refused(provider, fetch):
+    provider.faults[LATITUDE] = [lambda _: Reply(b" " * (http.MAX_REPLY_BYTES + 1), sent=100)]
+    with pytest.raises(FetchError, match="over 50 MB"):
+        fetch()()
+
+
+def test_four_at_once_and_a_limit_a_minute(provider, fetch, monkeypatch):
+    monkeypatch.delenv("SOLARCORE_POWER_REQUESTS_PER_MINUTE")
+    monkeypatch.setattr(rate_limit, "_MINUTE", 2.0)
+    provider.delay = 0.05
+    began = time.monotonic()
+    with ThreadPoolExecutor(12) as pool:
+        list(pool.map(fetch(), [f"site {number}" for number in range(32)]))
+    assert 2 <= provider.most_at_once <= 4
+    assert sum(request.at < began + 2.0 for request in provider.requests) <= 30
