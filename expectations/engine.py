@@ -15,7 +15,7 @@ from great_expectations.data_context.types.resource_identifiers import (
     ValidationResultIdentifier,
 )
 
-from expectations.suites import SUITES
+from expectations.suites import expectations_of
 
 # A batch definition shared by threads gives wrong results without any error, and GX's project is global.
 _ONE_AT_A_TIME = threading.Lock()
@@ -36,10 +36,11 @@ def _batch_definition() -> tuple[Any, Any]:
 
 @cache
 def _built(suite: str) -> gx.ExpectationSuite:
-    return gx.ExpectationSuite(name=suite, expectations=SUITES[suite]())
+    return gx.ExpectationSuite(name=suite, expectations=expectations_of(suite))
 
 
 def validate(suite: str, frame: pd.DataFrame, detail: str) -> ExpectationSuiteValidationResult:
+    """Run a suite on a frame. `detail` is one of Great Expectations' result formats."""
     result_format = {"result_format": detail, "return_unexpected_index_query": False}
     with _ONE_AT_A_TIME:
         context, definition = _batch_definition()
@@ -52,7 +53,7 @@ def validate(suite: str, frame: pd.DataFrame, detail: str) -> ExpectationSuiteVa
 def write_data_docs(
     results: Iterable[tuple[str, ExpectationSuiteValidationResult]], run_name: str, folder: Path
 ) -> Path:
-    """Great Expectations' own pages for the results, each under the name of the data it judged."""
+    """Write Great Expectations' own pages for the results, each under the name of the data it judged."""
     with _ONE_AT_A_TIME:
         context = _new_context()
         for site in context.get_site_names():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from expectations.rules import Effect
+from expectations.checks import Effect
 from solarcore.arrays import Bools
 
 _CHUNK = 500_000  # GX lists each failing row as a Python object
@@ -27,7 +27,7 @@ class Validator:
     results: list[Any] = field(default_factory=list)
 
     def failures(self, suite: str, frame: pd.DataFrame, *, whole: bool = False) -> list[Failure]:
-        """`whole` is for expectations that compare rows with each other, and needs no row numbers."""
+        """Run a suite. `whole` is for expectations that compare rows with each other, and finds no row numbers."""
         from expectations.engine import validate  # takes seconds, which a night without new data is spared
 
         frame = frame.reset_index(drop=True)
@@ -47,3 +47,12 @@ class Validator:
                 found.append(Failure(meta["check"], Effect(meta["effect"]), meta["fault"], rows))
             self.results.append(validation)
         return found
+
+
+def failing_rows(failures: list[Failure], count: int, check: str | None = None, effect: Effect | None = None) -> Bools:
+    """Mark the rows that fail any expectation, or only those of one check or effect."""
+    rows = np.zeros(count, dtype=bool)
+    for failure in failures:
+        if check in (None, failure.check) and effect in (None, failure.effect):
+            rows |= failure.rows
+    return rows

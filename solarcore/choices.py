@@ -7,6 +7,7 @@ from solarcore.models import MODELS
 from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.place import DEFAULT_ALBEDO, check_albedo
 from solarcore.sky.prepare import DECOMPOSITIONS
+from solarcore.variables import Kind
 
 DEFAULT_MODEL = "perez_1990"
 DEFAULT_MONTHLY_MODEL = "klein_theilacker"
@@ -20,16 +21,17 @@ class Choices:
     diffuse: str
 
 
-def choose(monthly: bool, model: str | None = None, albedo: float | None = None, diffuse: str | None = None) -> Choices:
+def choose(kind: Kind, model: str | None = None, albedo: float | None = None, diffuse: str | None = None) -> Choices:
     """Checked choices for hourly data or monthly means. Monthly means cannot follow an hourly model."""
     model = model or DEFAULT_MODEL
     albedo = DEFAULT_ALBEDO if albedo is None else albedo
     diffuse = diffuse or "erbs"
     check_model(model)
     check_albedo(albedo)
-    kind, methods = ("monthly", MONTHLY_DECOMPOSITIONS) if monthly else ("hourly", DECOMPOSITIONS)
+    monthly = kind is Kind.MONTHLY_MEANS
+    methods = MONTHLY_DECOMPOSITIONS if monthly else DECOMPOSITIONS
     if diffuse not in methods:
-        raise InputError(f"{diffuse!r} is no diffuse method for {kind} data: use {' or '.join(methods)}.")
+        raise InputError(f"{diffuse!r} is no diffuse method for {kind.value} data: use {' or '.join(methods)}.")
     if monthly and model not in MONTHLY_MODELS:
         model = DEFAULT_MONTHLY_MODEL
     return Choices(model, albedo, diffuse)

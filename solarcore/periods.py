@@ -1,5 +1,7 @@
 """The periods that results are given for."""
 
+MIN_COVERAGE = 0.9  # the share of its sunshine that a day or a month must have data for
+
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 # Seasons go by their months, so that they mean the same in both hemispheres.

@@ -5,6 +5,7 @@ from numpy.polynomial.polynomial import polyval
 
 from solarcore.arrays import Floats
 from solarcore.models.conditions import Conditions, fraction
+from solarcore.models.model import model
 from solarcore.models.terms import Lobe, Term, Terms, gradient_share, gradient_view, sky_view
 
 # a0 to a3, each a polynomial in h
@@ -16,16 +17,20 @@ _GUEYMARD = (
 )
 
 
+@model(
+    "Gueymard",
+    1987,
+    equation=(
+        "Rd = (1 − N)(exp(a0 + a1 cos θ + a2 cos²θ + a3 cos³θ) + F G) + N (V + n(0.5 + N) g)\n"
+        "N = clip(6.6667 kd − 1.4167 if kd ≤ 0.227, else 1.2121 kd − 0.1758, 0, 1)\n"
+        "F = (1 − 0.2249 sin²β + 0.1231 sin 2β − 0.0342 sin 4β)/0.7751\n"
+        "a0 to a3 and G are polynomials in h = 0.01 (90 − z°)"
+    ),
+    reference="Gueymard 1987, Solar Energy 38, 367-386.",
+    status="confirmed",
+    notes="The printed form has four wrong signs, one wrong digit and a fixed b. cos θ is not clipped.",
+)
 def gueymard(sky: Conditions) -> Terms:
-    """Rd = (1 − N)(exp(a0 + a1 cos θ + a2 cos²θ + a3 cos³θ) + F G) + N (V + n(0.5 + N) g)
-    N = clip(6.6667 kd − 1.4167 if kd ≤ 0.227, else 1.2121 kd − 0.1758, 0, 1)
-    F = (1 − 0.2249 sin²β + 0.1231 sin 2β − 0.0342 sin 4β)/0.7751
-    a0 to a3 and G are polynomials in h = 0.01 (90 − z°)
-
-    Gueymard 1987, Solar Energy 38, 367-386. Confirmed.
-
-    The printed form has four wrong signs, one wrong digit and a fixed b. cos θ is not clipped.
-    """
     height = 0.01 * (90 - sky.zenith_deg)
     kd = sky.diffuse_fraction
     cloud = fraction(np.where(kd <= 0.227, 6.6667 * kd - 1.4167, 1.2121 * kd - 0.1758))
@@ -47,14 +52,15 @@ def _clear_view(tilt: Floats) -> Floats:
     return np.asarray((1 - 0.2249 * np.sin(tilt) ** 2 + 0.1231 * np.sin(2 * tilt) - 0.0342 * np.sin(4 * tilt)) / 0.7751)
 
 
+@model(
+    "Modified Olmo",
+    2009,
+    equation=("Rd = exp(−kt (θ² − z²)) fc\nfc = 1 − ρ cos³(θ/2) if kt < 0.35; 1 − ρ sin(θ/2) if kt ≤ 0.65; else 1"),
+    reference="Olmo et al. 1999, Energy 24, 689-704, as revised by Evseev and Kudish 2009.",
+    status="confirmed",
+    notes="The revision multiplies DHI, not GHI. The printed bins overlap. θ is not capped at 90°.",
+)
 def modified_olmo(sky: Conditions) -> Terms:
-    """Rd = exp(−kt (θ² − z²)) fc
-    fc = 1 − ρ cos³(θ/2) if kt < 0.35; 1 − ρ sin(θ/2) if kt ≤ 0.65; else 1
-
-    Olmo et al. 1999, Energy 24, 689-704, as revised by Evseev and Kudish 2009. Confirmed.
-
-    The revision multiplies DHI, not GHI. The printed bins overlap. θ is not capped at 90°.
-    """
     kt = sky.clearness
     weight = sky.dhi * np.exp(kt * sky.zenith**2)
     mixed = weight * ((kt >= 0.35) & (kt <= 0.65))

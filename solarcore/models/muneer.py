@@ -4,6 +4,7 @@ import numpy as np
 
 from solarcore.arrays import Floats
 from solarcore.models.conditions import Conditions, ratio
+from solarcore.models.model import model
 from solarcore.models.terms import (
     Factor,
     Shape,
@@ -43,37 +44,53 @@ def _world_fit(sky: Conditions, sunlit_view: Factor) -> Terms:
     return _branches(sky, dull, dull, 0.04 - 0.82 * sky.anisotropy - 2.026 * sky.anisotropy**2, sunlit_view)
 
 
+@model(
+    "Muneer",
+    1990,
+    equation=(
+        "shaded, or overcast (kb < 0.05): Rd = V + n(2.5) g\n"
+        "sunlit: Rd = (1 − A)(V + (0.04 − 0.82 A − 2.026 A²) g) + A R\n"
+        "R = Rb, or sin β cos Δφ/(0.1 − 0.008 α) with the sun under 0.1 rad"
+    ),
+    reference="Muneer 1990, Building Services Engineering Research and Technology 11, 153-163.",
+    status="confirmed",
+    notes=(
+        "The printed world fit is inverted. Nassar et al. define neither overcast nor low sun: the threshold is "
+        "that of Yang's SolMod, and the low-sun branch that of GRASS r.sun."
+    ),
+)
 def muneer(sky: Conditions) -> Terms:
-    """shaded, or overcast (kb < 0.05): Rd = V + n(2.5) g
-    sunlit: Rd = (1 − A)(V + (0.04 − 0.82 A − 2.026 A²) g) + A R
-    R = Rb, or sin β cos Δφ/(0.1 − 0.008 α) with the sun under 0.1 rad
-
-    Muneer 1990, Building Services Engineering Research and Technology 11, 153-163. Confirmed.
-
-    The printed world fit is inverted. Nassar et al. define neither overcast nor low sun: the threshold is
-    that of Yang's SolMod, and the low-sun branch that of GRASS r.sun.
-    """
     return _world_fit(sky, sky_view)
 
 
+@model(
+    "CIBSE",
+    2008,
+    equation=(
+        "shaded: Rd = V + n(5.73) g; overcast (kb < 0.05): Rd = V + n(1.68) g\n"
+        "sunlit: Rd = (1 − A)(V + n(−0.62) g) + A R, with R as in `muneer`"
+    ),
+    reference="CIBSE Guide J, with the constants of Muneer 1990.",
+    status="confirmed",
+    notes="The printed brackets are garbled. The low-sun branch is taken from `muneer` by analogy.",
+)
 def cibse(sky: Conditions) -> Terms:
-    """shaded: Rd = V + n(5.73) g; overcast (kb < 0.05): Rd = V + n(1.68) g
-    sunlit: Rd = (1 − A)(V + n(−0.62) g) + A R, with R as in `muneer`
-
-    CIBSE Guide J, with the constants of Muneer 1990. Confirmed.
-
-    The printed brackets are garbled. The low-sun branch is taken from `muneer` by analogy.
-    """
     return _branches(sky, gradient_share(5.73), gradient_share(1.68), gradient_share(-0.62))
 
 
+@model(
+    "Nassar clear sky",
+    2020,
+    equation=(
+        "As `muneer`, with V in the sunlit branch replaced by\n"
+        "P = −16.7362 + 17.5317/(1 + exp((β − 0.97)/0.1689))^0.008"
+    ),
+    reference="Nassar, Hafez and Alsadi 2020, Frontiers in Energy Research, eqs. 57-58.",
+    status="experimental",
+    notes=(
+        "As printed P is about 34; this reading guesses two signs. It was fitted at 30° south and kt > 0.78 only, "
+        "and no such gate is applied here. It is never used for a recommendation."
+    ),
+)
 def nassar_clear_sky(sky: Conditions) -> Terms:
-    """As `muneer`, with V in the sunlit branch replaced by
-    P = −16.7362 + 17.5317/(1 + exp((β − 0.97)/0.1689))^0.008
-
-    Nassar, Hafez and Alsadi 2020, Frontiers in Energy Research, eqs. 57-58. Experimental.
-
-    As printed P is about 34; this reading guesses two signs. It was fitted at 30° south and kt > 0.78
-    only, and no such gate is applied here. It is never used for a recommendation.
-    """
     return _world_fit(sky, lambda tilt: -16.7362 + 17.5317 / (1 + np.exp((tilt - 0.97) / 0.1689)) ** 0.008)

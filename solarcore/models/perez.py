@@ -5,6 +5,7 @@ import pvlib
 
 from solarcore.arrays import Floats
 from solarcore.models.conditions import Conditions, ratio
+from solarcore.models.model import model
 from solarcore.models.terms import Term, Terms, circumsolar, sky_view
 
 _CLEARNESS_EDGES = (1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2)
@@ -52,34 +53,45 @@ def _tabulated(sky: Conditions, table: Floats) -> Terms:
     return _three_parts(sky, sky.dhi * f1, sky.dhi * f2)
 
 
+@model(
+    "Perez 1990",
+    1990,
+    equation=(
+        "Rd = (1 − F1) V + F1 Rb85 + F2 sin β\n"
+        "F1 = max(f11 + f12 Δ + f13 z, 0), F2 = f21 + f22 Δ + f23 z, Δ = DHI M/E0\n"
+        "with f from eight bins of ε = ((DHI + DNI)/DHI + 1.041 z³)/(1 + 1.041 z³)"
+    ),
+    reference="Perez et al. 1990, Solar Energy 44, 271-289.",
+    status="confirmed",
+    notes=(
+        "The printed form has F1 sin β, garbles ε and Δ, and omits the floor on F1. The table in the MENA "
+        "capitals paper has three wrong entries. Only the total is floored at zero, not the horizon term."
+    ),
+)
 def perez_1990(sky: Conditions) -> Terms:
-    """Rd = (1 − F1) V + F1 Rb85 + F2 sin β
-    F1 = max(f11 + f12 Δ + f13 z, 0), F2 = f21 + f22 Δ + f23 z, Δ = DHI M/E0
-    with f from eight bins of ε = ((DHI + DNI)/DHI + 1.041 z³)/(1 + 1.041 z³)
-
-    Perez et al. 1990, Solar Energy 44, 271-289. Confirmed.
-
-    The printed form has F1 sin β, garbles ε and Δ, and omits the floor on F1. The table in the MENA
-    capitals paper has three wrong entries. Only the total is floored at zero, not the horizon term.
-    """
     return _tabulated(sky, _ALL_SITES_1990)
 
 
+@model(
+    "Perez 1988",
+    1988,
+    equation="Rd = (1 − F1) V + F1 Rb85 + F2 sin β, as `perez_1990` with the Sandia coefficients",
+    reference="Perez et al. 1988, Sandia report SAND88-7030.",
+    status="confirmed",
+    notes="Nassar et al. print no table. That they meant pvlib's `sandiacomposite1988` is an inference.",
+)
 def perez_1988(sky: Conditions) -> Terms:
-    """Rd = (1 − F1) V + F1 Rb85 + F2 sin β, as `perez_1990` with the Sandia coefficients
-
-    Perez et al. 1988, Sandia report SAND88-7030. Confirmed.
-
-    Nassar et al. print no table. That they meant pvlib's `sandiacomposite1988` is an inference.
-    """
     return _tabulated(sky, _SANDIA_1988)
 
 
+@model(
+    "Perez-Driesse",
+    2024,
+    equation="Rd = (1 − F1) V + F1 Rb85 + F2 sin β, with F1 and F2 continuous in the sky's clearness",
+    reference="Driesse, Jensen and Perez 2024, as implemented in pvlib.",
+    status="confirmed",
+)
 def perez_driesse(sky: Conditions) -> Terms:
-    """Rd = (1 − F1) V + F1 Rb85 + F2 sin β, with F1 and F2 continuous in the sky's clearness
-
-    Driesse, Jensen and Perez 2024, as implemented in pvlib. Confirmed.
-    """
     # On a wall V is 1/2 and sin β is 1, so pvlib's components give away F1 and F2.
     wall = pvlib.irradiance.perez_driesse(
         90, 0, sky.dhi, sky.dni, sky.dni_extra, sky.zenith_deg, 0, return_components=True

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from solarcore.models import MODELS, Model
+from solarcore.periods import MIN_COVERAGE
 from solarcore.planes.transposition import Ground, plane_under
-from solarcore.sky.coverage import MIN_COVERAGE
 from solarcore.sky.prepare import Sky
 from solarcore.tabulate import long_table
 

@@ -7,8 +7,8 @@ from solarcore.arrays import Bools, Floats
 from solarcore.models.monthly import extraterrestrial_daily
 from solarcore.quality.time_shift import clock_shift
 from solarcore.sky.coverage import SEAM_SECONDS, daily_sums, monthly_sums
+from solarcore.sky.means import days_in
 from solarcore.sky.sun import months_since_1970
-from solarcore.studies.climates import days_in
 
 _BRIGHT_W_M2 = 50  # ratios of less light than this are noise
 _LOW_SUN_DEG = 75

@@ -8,7 +8,6 @@ import pandas as pd
 from solarcore.arrays import Bools, Floats
 from solarcore.sky.sun import DAY, local_day, sun_over
 
-MIN_COVERAGE = 0.9
 DARK_KWH_M2_DAY = 0.1
 SEAM_SECONDS = 5  # intervals converted from true solar time miss or overlap each other by a second or two
 

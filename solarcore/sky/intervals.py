@@ -8,8 +8,8 @@ from solarcore.errors import InputError
 from solarcore.place import check_coordinates
 from solarcore.sky.coverage import SEAM_SECONDS
 from solarcore.sky.sun import local_day, seconds_of, sun_over
+from solarcore.variables import IRRADIANCE
 
-COMPONENTS = ("ghi", "dhi", "dni")
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 _FILL_BELOW = -98.0  # -99, -999 and -9900 mean "no data" in every format of the field
 
@@ -34,7 +34,7 @@ def place_intervals(frame: pd.DataFrame, latitude: float, longitude: float) -> p
     start = seconds_of(times)
     minutes = _lengths(frame, start)
     sun = sun_over(start, minutes, latitude, longitude)
-    ghi, dhi, dni = (_readings(frame, component) for component in COMPONENTS)
+    ghi, dhi, dni = (_readings(frame, component) for component in IRRADIANCE)
     columns = {
         "start": start,
         "minutes": minutes,

@@ -8,8 +8,9 @@ import pvlib
 
 from solarcore.arrays import Floats
 from solarcore.errors import InputError
+from solarcore.periods import MIN_COVERAGE
 from solarcore.place import DEFAULT_ALBEDO, check_albedo
-from solarcore.sky.coverage import MIN_COVERAGE, coverage_of, daily_sums, monthly_sums
+from solarcore.sky.coverage import coverage_of, daily_sums, monthly_sums
 from solarcore.sky.intervals import place_intervals
 from solarcore.sky.sun import day_of_year
 

@@ -13,21 +13,16 @@ from solarcore.periods import PERIODS
 from solarcore.place import DEFAULT_ALBEDO, check_coordinates, equator_azimuth, pole_azimuth
 from solarcore.planes.series import tilted_daily
 from solarcore.sky.coverage import dark_months
+from solarcore.sky.means import complete_years, monthly_means_of, prepare_means
 from solarcore.sky.prepare import prepare_sky
-from solarcore.studies.climates import (
-    Climate,
-    HourlyClimate,
-    MonthlyClimate,
-    complete_years,
-    monthly_means_of,
-    prepare_means,
-)
+from solarcore.studies.climates import Climate, HourlyClimate, MonthlyClimate
 from solarcore.studies.ensemble import ENSEMBLE, ensemble_verdict, model_deviation
 from solarcore.studies.fits import AZIMUTH_FORMS, DECLINATION_FORMS, fit_forms
 from solarcore.studies.optima import AZIMUTHS, TILTS, best_facing, best_orientation, by_period
 from solarcore.studies.schedules import schedule_tables
 from solarcore.studies.scoring import measured_planes, model_scores
 from solarcore.tabulate import long_table
+from solarcore.variables import Kind
 
 Tables = dict[str, pd.DataFrame]
 
@@ -67,7 +62,7 @@ def analyze(
     """
     check_coordinates(latitude, longitude)
     monthly = "month" in frame and not isinstance(frame.index, pd.DatetimeIndex)
-    choices = choose(monthly, model, albedo, diffuse)
+    choices = choose(Kind.MONTHLY_MEANS if monthly else Kind.INTERVALS, model, albedo, diffuse)
     climates: list[Climate] = []
     if monthly:
         sky, means = None, prepare_means(frame, latitude)

@@ -1,6 +1,5 @@
 """A site's light, as the analyses see it: irradiation by model, month and plane."""
 
-import calendar
 from collections.abc import Sequence
 from typing import Literal, Protocol
 
@@ -8,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from solarcore.arrays import Floats
-from solarcore.errors import InputError
 from solarcore.models import MODELS
-from solarcore.models.monthly import DAYS, MONTHLY_MODELS, diffuse_fraction, tilted_ratio
+from solarcore.models.monthly import MONTHLY_MODELS, diffuse_fraction, tilted_ratio
 from solarcore.planes.sweeping import long_term_weights, sweep, weighted_totals
-from solarcore.sky.coverage import MIN_COVERAGE, dark_months
+from solarcore.sky.coverage import dark_months
+from solarcore.sky.means import days_in
 from solarcore.sky.prepare import Sky
 
 Angles = Sequence[int]
@@ -86,39 +85,3 @@ class MonthlyClimate:
         planes = np.asarray(tilts, dtype=float), np.asarray(azimuths, dtype=float)
         ratios = [tilted_ratio(model, fraction, self._latitude, *planes, self._albedo) for model in self.models]
         return np.asarray(np.array(ratios) * irradiation[:, None, None])
-
-
-def days_in(means: pd.DataFrame) -> Floats:
-    """A month without a year has the days of a common year."""
-    month = means["month"].to_numpy(dtype=np.int64)
-    leap = np.array([pd.notna(year) and calendar.isleap(int(year)) for year in means["year"]], dtype=bool)
-    return np.asarray(DAYS[month - 1] + (leap & (month == 2)), dtype=float)
-
-
-def monthly_means_of(sky: Sky) -> pd.DataFrame:
-    """An hourly site's own monthly means, in kWh/m²/day."""
-    months = sky.months[sky.months["hours"] > 0]
-    days = months["days"] * months["coverage"]
-    return months[["year", "month", "coverage", "used"]].assign(ghi=months["ghi"] / days, dhi=months["dhi"] / days)
-
-
-def prepare_means(frame: pd.DataFrame, latitude: float) -> pd.DataFrame:
-    """A table of `month` and `ghi` in kWh/m²/day, with `year`, `dhi`, `coverage` and `used` filled in."""
-    if "ghi" not in frame or frame.empty or not frame["month"].isin(range(1, 13)).all():
-        raise InputError("Monthly means need rows of `month` (1 to 12) and `ghi` in kWh/m²/day.")
-    means = frame.reindex(columns=["year", "month", "ghi", "dhi", "coverage"]).reset_index(drop=True)
-    means = means.astype({"year": "Int64", "month": "int64", "ghi": float, "dhi": float, "coverage": float})
-    if means.duplicated(["year", "month"]).any():
-        raise InputError("A month appears twice: give each month once, or add a `year` column.")
-    if (means[["ghi", "dhi"]] < 0).any(axis=None):
-        raise InputError("A monthly mean is negative: give kWh/m²/day, and leave unknown values empty.")
-    dark = dark_months(latitude)[means["month"] - 1]
-    coverage = means["coverage"].fillna(1.0).where(means["ghi"].notna(), 0.0).mask(dark, 1.0)
-    return means.assign(coverage=coverage, used=coverage >= MIN_COVERAGE)
-
-
-def complete_years(means: pd.DataFrame, latitude: float) -> list[int]:
-    """The calendar years in which every month that has daylight is used."""
-    lit = ~dark_months(latitude)
-    counts = means[means["used"] & lit[means["month"] - 1]].groupby("year").size()
-    return [int(year) for year in counts.index[counts == lit.sum()]]

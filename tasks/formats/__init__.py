@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from tasks.formats import cams_csv, epw, helioclim, plain, power_files, pvgis_files, sam, tmy
-from tasks.formats.parsing.document import Document, open_documents
+from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.refusal import Refusal, listed, quoted, refusing
 from tasks.formats.parsing.rows import NoTable
-from tasks.formats.site_series import ReadOptions, SiteSeries
+from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 
 # Each gives None for a document that is not its own. What none of them knows is read as a plain table.
 FORMATS: list[Callable[[Document, ReadOptions], list[SiteSeries] | None]] = [
@@ -24,15 +24,25 @@ FORMATS: list[Callable[[Document, ReadOptions], list[SiteSeries] | None]] = [
 
 
 def read_file(path: Path, options: ReadOptions) -> list[SiteSeries]:
-    """One SiteSeries for each site in the file, or an InputError that says why not."""
+    """Read one series for each site in the file, or raise an InputError that says why not."""
+    return parse_file(load_file(path), path.name, options)
+
+
+def load_file(path: Path) -> bytes:
+    """Read a file's bytes, within the limit on size."""
     with refusing(path.name or str(path)):
-        readings = _read_first_table(open_documents(path), options)
-        for reading in readings:
-            frame = reading.frame
-            if frame["ghi"].isna().all() and (reading.monthly or (frame["dhi"] + frame["dni"]).isna().all()):
-                whose = f" of {quoted(reading.name)}" if reading.name else ""
+        return read_bytes(path)
+
+
+def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeries]:
+    """Parse a file's bytes into one series for each of its sites."""
+    with refusing(name):
+        found = _read_first_table(open_documents(content, name), options)
+        for series in found:
+            if not has_value(series.frame).any():
+                whose = f" of {quoted(series.name)}" if series.name else ""
                 raise Refusal(f"every GHI value{whose} is blank or a fill value: give a period with data")
-        return readings
+        return found
 
 
 def _read_first_table(documents: list[Document], options: ReadOptions) -> list[SiteSeries]:

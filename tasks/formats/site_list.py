@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from tasks.formats.parsing.columns import PLACE, find_columns, only_column, roles_in
-from tasks.formats.parsing.document import Document, open_documents
+from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.numerals import parse_coordinate, parse_numbers, tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted, refuse_first, refusing
 from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, read_places
@@ -32,7 +32,7 @@ class SiteRow:
 def read_site_list(path: Path) -> list[SiteRow]:
     """The rows as they stand: names are not looked up, and a repeated row stays."""
     with refusing(path.name or str(path)):
-        documents = open_documents(path)
+        documents = open_documents(read_bytes(path), path.name)
         table = next(filter(None, map(_site_table, documents)), None)
         sites = _from_table(table) if table else _from_names(documents[0])
         if not sites:

@@ -5,6 +5,9 @@ from typing import Literal
 
 import pandas as pd
 
+from solarcore.arrays import Bools
+from solarcore.variables import Kind
+
 Label = Literal["start", "middle", "end"]
 DateOrder = Literal["day-first", "month-first"]
 
@@ -35,6 +38,7 @@ class SiteSeries:
     in kWh/m²/day, and `coverage`, the share of the month's days behind the mean.
     """
 
+    kind: Kind
     frame: pd.DataFrame
     source: str  # nasa-power, cams, helioclim-3, typical-year or file
     latitude: float
@@ -45,6 +49,8 @@ class SiteSeries:
     typical: bool = False  # a typical year, moved onto one calendar year; it replaces its source whole
     how: dict[str, str] = field(default_factory=dict)  # format, step, zone, label, units, rows, notes
 
-    @property
-    def monthly(self) -> bool:
-        return "month" in self.frame
+
+def has_value(frame: pd.DataFrame) -> Bools:
+    """Tell which rows have a GHI, or the two components that give one."""
+    from_components = frame["dhi"].notna() & frame["dni"].notna() if "dni" in frame else False
+    return (frame["ghi"].notna() | from_components).to_numpy()

@@ -92,7 +92,7 @@ def _jobs(
     grouped: dict[tuple[str, str], list[Delivery]] = {}
     for site, delivery in found:
         source = slug(call.source or delivery.reading.source).removesuffix("-monthly")
-        source += "-monthly" if delivery.reading.monthly else ""
+        source += "-monthly" if not delivery.dated else ""
         grouped.setdefault((register.resolve(site).key, source), []).append(delivery)
 
     jobs = []
@@ -127,4 +127,4 @@ def _check_one_place_a_file(deliveries: list[Delivery], site: str) -> None:
 
 
 def _is_typical(reading: SiteSeries) -> bool:
-    return bool(reading.frame["year"].isna().all()) if reading.monthly else reading.typical
+    return bool(reading.frame["year"].isna().all()) if "month" in reading.frame else reading.typical

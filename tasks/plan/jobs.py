@@ -28,7 +28,7 @@ class Delivery:
 
     @property
     def dated(self) -> bool:
-        return not self.reading.monthly
+        return "month" not in self.reading.frame
 
     @property
     def origin(self) -> str:
@@ -53,7 +53,7 @@ class Job:
 
     def choices(self, settings: Settings) -> Choices:
         albedo = settings.albedo if self.site.albedo is None else self.site.albedo
-        return choose(self.feed.monthly, self.site.model or settings.model, albedo, self.feed.diffuse)
+        return choose(self.feed.kind, self.site.model or settings.model, albedo, self.feed.diffuse)
 
     def fingerprint(self, settings: Settings) -> str:
         return json.dumps(asdict(self.choices(settings)) | {"version": VERSION})

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from solarcore.arrays import Bools, Floats, Ints
-from solarcore.sky.coverage import MIN_COVERAGE, SEAM_SECONDS
+from solarcore.periods import MIN_COVERAGE
+from solarcore.sky.coverage import SEAM_SECONDS
 from solarcore.sky.sun import seconds_of
 
 _BOOKKEEPING = ["flags", "usable", "reply"]

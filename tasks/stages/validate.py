@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from expectations.findings import Finding, rejection_of, worst_of
+from expectations.structure import Batch, check_structure
 from expectations.validator import Validator
-from expectations.verdicts import Batch, Finding, check_structure, judge, refusal_of, worst_of
+from expectations.verdicts import judge
 from solarcore.studies.scoring import measured_planes
 from tasks.plan.jobs import Delivery, Job
 from tasks.sites.site import distance_km
@@ -24,7 +26,7 @@ class Intake:
 
     @property
     def refusal(self) -> str | None:
-        return refusal_of(self.findings)
+        return rejection_of(self.findings)
 
 
 def take_in(job: Job, held: pd.DataFrame, deliveries: list[Delivery]) -> Intake:
@@ -36,7 +38,7 @@ def take_in(job: Job, held: pd.DataFrame, deliveries: list[Delivery]) -> Intake:
     judged_whole = False
     for batch in _batches(job, deliveries):
         parts = [Batch(d.reading.frame, _km_from_site(job, d), d.span if d.dated else None) for d in batch]
-        intake.findings = worst_of([check_structure(intake.validator, parts)], intake.findings)
+        intake.findings = worst_of([check_structure(intake.validator, job.feed.kind, parts)], intake.findings)
         if intake.refusal:
             break
         new = merge(held.iloc[:0], _frame_of(job, batch)).frame
@@ -59,7 +61,9 @@ def take_in(job: Job, held: pd.DataFrame, deliveries: list[Delivery]) -> Intake:
 
 def _judged(job: Job, intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its verdicts. Gaps are judged on the latest frame alone, which is the fullest."""
-    verdict = judge(intake.validator, frame, job.site.latitude, job.site.longitude, bool(job.feed.typical))
+    verdict = judge(
+        intake.validator, job.feed.kind, frame, job.site.latitude, job.site.longitude, bool(job.feed.typical)
+    )
     earlier = [finding for finding in intake.findings if finding.check_name != "coverage"]
     intake.findings = worst_of(verdict.findings, earlier)
     return frame.assign(flags=verdict.flags, usable=verdict.usable)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from solarcore.errors import InputError
+from solarcore.variables import Kind
 from tasks.sites.site import Site, slug
 from tasks.store.migrations import Connection
 from tasks.store.select import rows
@@ -27,6 +28,10 @@ class Feed:
     settings: str | None = None
     run_id: str | None = None
     last_error: str | None = None
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.MONTHLY_MEANS if self.monthly else Kind.INTERVALS
 
     @property
     def monthly(self) -> bool:

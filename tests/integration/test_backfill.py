@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from expectations.rules import CHECKS
+from expectations.checks import CHECKS
 from tasks import now
 from tests.loopback import CODES, edited, status
 from tests.skies import (

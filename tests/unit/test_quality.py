@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from expectations.structure import Batch, check_structure
 from expectations.validator import Validator
-from expectations.verdicts import Batch, check_structure, judge
+from expectations.verdicts import judge
+from solarcore.variables import Kind
 from tests.skies import BLYTHE, DELHI, GREENSBORO, LALLO, made_up_sky, place_of, power_file, typical_year
 
 NOON = pd.Timestamp("2001-06-15 17:00", tz="UTC")
@@ -19,7 +21,7 @@ def year():
 
 
 def judged(frame, place=GREENSBORO):
-    verdict = judge(Validator(), frame, *place, whole=False)
+    verdict = judge(Validator(), Kind.INTERVALS, frame, *place, whole=False)
     rows = pd.DataFrame({"flags": verdict.flags.astype(str), "usable": verdict.usable}, frame.index)
     return {finding.check_name: finding for finding in verdict.findings}, rows
 
@@ -50,14 +52,14 @@ def test_sound_files_pass(file):
     ],
 )
 def test_structure_blocks(spoil, fault):
-    finding = check_structure(Validator(), [spoil(year())])
+    finding = check_structure(Validator(), Kind.INTERVALS, [spoil(year())])
     assert finding.outcome == "fail"
     assert fault in finding.detail
 
 
 def test_structure_allows_gaps():
     batch = Batch(year().drop(NOON), asked=(date(2001, 1, 1), date(2002, 1, 1)))
-    assert check_structure(Validator(), [batch]).outcome == "pass"
+    assert check_structure(Validator(), Kind.INTERVALS, [batch]).outcome == "pass"
 
 
 def test_each_bad_row_is_flagged_by_its_own_check():

@@ -8,7 +8,6 @@ from tasks.formats.parsing.refusal import Refusal, listed, quoted
 from tasks.formats.parsing.units import parse_unit, squash
 from tasks.formats.site_series import DateOrder, Label
 
-IRRADIANCE = ("ghi", "dhi", "dni")
 CALENDAR = ("time", "year", "month", "day", "doy", "minute")
 PLACE = ("name", "country", "latitude", "longitude", "elevation_m")
 

@@ -62,18 +62,20 @@ class Document:
         return None if text is None else float(text.replace(",", "."))
 
 
-def open_documents(path: Path) -> list[Document]:
-    """One document for a file, or one for each sheet of a workbook."""
+def read_bytes(path: Path) -> bytes:
+    """Read a file once, since a pipe cannot be read again."""
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as stream:
-            body = _read_within_limit(stream)
+            return _read_within_limit(stream)
     except FileNotFoundError:
         raise Refusal("there is no such file: check the path") from None
     except OSError as error:
         raise Refusal(f"it cannot be opened ({error.strerror}): give a readable file") from None
 
-    name = path.name
+
+def open_documents(body: bytes, name: str) -> list[Document]:
+    """Unpack and decode a file: one document, or one for each sheet of a workbook."""
     if body.startswith(b"\x1f\x8b"):
         body = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(body)))
     elif body.startswith(b"PK\x03\x04") and not _is_workbook(body):

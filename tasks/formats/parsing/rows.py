@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 import pyarrow as pa
 
+from solarcore.variables import VARIABLES
 from tasks.formats.parsing.columns import (
     CALENDAR,
-    IRRADIANCE,
     PLACE,
     Column,
     check_whole_angles,
@@ -75,7 +75,7 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     planes, unplaced = plane_columns(table.names, options.planes)
     taken = {plane.position for plane in planes}
     columns = [column for column in find_columns(table.names) if column.position not in taken] + planes
-    roles = dict.fromkeys([*IRRADIANCE, "albedo", *(plane.role for plane in planes)])
+    roles = dict.fromkeys([*(variable.name for variable in VARIABLES), "albedo", *(plane.role for plane in planes)])
     measured = [column for role in roles if (column := only_column(columns, role))]
     places = [column for role in PLACE if (column := only_column(columns, role))]
     calendar = [column for column in columns if column.role in CALENDAR]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tasks.formats.parsing.columns import IRRADIANCE
+from solarcore.variables import IRRADIANCE
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.repeats import in_order_once

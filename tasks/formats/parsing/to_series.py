@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from solarcore.place import check_coordinates
+from solarcore.variables import VARIABLES, Kind
 from tasks.formats.parsing.columns import PLACE
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
@@ -17,6 +18,7 @@ from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, distance_km
 
 _FILL_FROM = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
+_NUMERIC = {*(variable.name for variable in VARIABLES), "albedo"}
 
 
 def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
@@ -25,7 +27,7 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
         raise Refusal("--lat and --lon go together: give both")
     if rows.empty:
         raise Refusal("it has a header but no rows: give a file with data")
-    values = {name: rows[name] for name in rows if re.match(r"ghi|dhi|dni|albedo|poa_", str(name))}
+    values = {name: rows[name] for name in rows if name in _NUMERIC or str(name).startswith("poa_")}
     fills = {name: (column <= _FILL_FROM) | (column == metadata.fill) for name, column in values.items()}
     rows = rows.assign(**{str(name): values[name].mask(fill) for name, fill in fills.items() if fill.any()})
 
@@ -103,6 +105,7 @@ def _reading(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -
         clock_longitude = longitude if metadata.longitude is None else metadata.longitude
         frame, metadata, how = to_intervals(rows, metadata, options, clock_longitude)
     return SiteSeries(
+        Kind.MONTHLY_MEANS if step else Kind.INTERVALS,
         frame,
         metadata.source,
         latitude,

@@ -126,7 +126,7 @@ def test_damage_gives_a_reading_or_a_refusal(read, layout):
             frame = reading.frame
             assert abs(reading.latitude) <= 90 and frame["ghi"].notna().any()
             assert frame.index.is_unique and frame.index.is_monotonic_increasing
-            assert frame["month"].between(1, 12).all() if reading.monthly else frame["minutes"].between(1, 60).all()
+            assert frame["month"].between(1, 12).all() if "month" in frame else frame["minutes"].between(1, 60).all()
 
 
 def test_damaged_workbooks_and_parquet_are_refused_or_read(read):

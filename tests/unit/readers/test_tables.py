@@ -277,7 +277,7 @@ def test_a_path_that_is_no_file(tmp_path):
 
 def test_the_readers_import_no_orchestration_or_store():
     heavy = "{'prefect', 'great_expectations', 'duckdb'}"
-    code = f"import sys, tasks.sources.files.site_list; sys.exit(bool({heavy} & set(sys.modules)))"
+    code = f"import sys, tasks.formats.site_list; sys.exit(bool({heavy} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 

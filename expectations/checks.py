@@ -1,0 +1,116 @@
+"""Every quality check, declared once with its limits and its effect.
+
+A rule bounds one measure of `solarcore.quality.diagnostics`. The suites, the rows' flags and the store's idea of a
+usable row are all made from this table. It imports nothing heavy, since `status` reads it too.
+"""
+
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from solarcore.periods import MIN_COVERAGE
+from solarcore.variables import VARIABLES
+
+MONTH_CLEARNESS = (0.1, 0.85)
+YEAR_CLEARNESS = 0.22
+
+
+class Effect(StrEnum):
+    """What follows when a rule is broken."""
+
+    FLAG = "flag"  # it is reported, and the data are used
+    DROP = "drop"  # the row or month is stored, but not used
+    REJECT = "reject"  # nothing of the batch is stored
+
+
+# What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too.
+Scope = Literal["rows", "months", "monthly_means", "years"]
+
+
+class Rule(NamedTuple):
+    scope: Scope
+    measure: str
+    effect: Effect
+    low: float | None = None
+    high: float | str | None = None  # a number, or the measure that holds each row's limit
+    strict: bool = False  # the high limit itself fails
+
+
+class Check(NamedTuple):
+    name: str
+    rules: tuple[Rule, ...] = ()
+    row_fault: str = ""  # follows "12 intervals"
+
+
+FLAG, DROP, REJECT = Effect
+
+# The limits on single readings are BSRN's.
+_CHECKS = (
+    Check("structure"),  # always rejects; its expectations are about whole tables, and are in `suites`
+    Check(
+        "possible",
+        (
+            *(
+                Rule("rows", each.name, DROP, each.low, each.high)
+                for each in VARIABLES
+                if (each.low, each.high) != (None, None)
+            ),
+            Rule("rows", "ghi", DROP, high="ghi_possible"),
+            Rule("rows", "dhi", DROP, high="dhi_possible"),
+            Rule("rows", "dni", DROP, high="dni_possible"),
+        ),
+        "outside the physically possible limits, and not used",
+    ),
+    Check(
+        "rare",
+        (Rule("rows", "ghi", FLAG, high="ghi_rare"), Rule("rows", "dhi", FLAG, high="dhi_rare")),
+        "above the limits of extremely rare values",
+    ),
+    Check(
+        "diffuse_ratio",
+        (
+            Rule("rows", "diffuse_ratio", FLAG, high=1.05, strict=True),
+            Rule("rows", "diffuse_ratio_low_sun", FLAG, high=1.10, strict=True),
+            Rule("monthly_means", "diffuse_ratio", DROP, 0.03, 1.05, strict=True),
+        ),
+        "with more DHI than GHI, capped at GHI",
+    ),
+    Check(
+        "closure",
+        (Rule("rows", "closure", FLAG, 0.92, 1.08), Rule("rows", "closure_low_sun", FLAG, 0.85, 1.15)),
+        "where GHI is not DHI plus beam; DNI is derived from GHI and DHI, so results are unaffected",
+    ),
+    Check(
+        "stuck_sensor",
+        (Rule("rows", "hours_unchanged", DROP, high=6, strict=True), Rule("rows", "day_of_zeros", DROP, 0, 0)),
+        "from a stuck GHI or DHI sensor, and not used",
+    ),
+    Check(
+        "clearness",
+        (
+            Rule("rows", "day_clearness", DROP, low=0.005),
+            Rule("months", "clearness", DROP, *MONTH_CLEARNESS),
+            Rule("years", "clearness", REJECT, low=YEAR_CLEARNESS),
+        ),
+        "on days too dark to be real, and not used",
+    ),
+    Check(
+        "clock",
+        (
+            Rule("years", "clock_error_minutes", FLAG, high=20, strict=True),
+            Rule("years", "clock_error_minutes", REJECT, high=45, strict=True),
+        ),
+    ),
+    # The science leaves such a month out by itself, so its rows need no flag.
+    Check("coverage", (Rule("months", "coverage", FLAG, low=MIN_COVERAGE),)),
+)
+
+CHECKS = {check.name: check for check in _CHECKS}
+
+
+def checks_of(scope: Scope, effect: Effect | None = None) -> list[str]:
+    """Name the checks that have a rule of this scope and, if given, of this effect."""
+    return [
+        check.name
+        for check in _CHECKS
+        if any(rule.scope == scope and effect in (None, rule.effect) for rule in check.rules)
+    ]

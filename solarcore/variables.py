@@ -1,0 +1,37 @@
+"""The input variables, each declared once. The readers, the checks and the store take theirs from here."""
+
+from enum import Enum
+from typing import NamedTuple
+
+
+class Kind(Enum):
+    """What the rows of a series are."""
+
+    INTERVALS = "hourly"  # means over 1 to 60 minutes
+    MONTHLY_MEANS = "monthly"
+
+
+class Variable(NamedTuple):
+    name: str  # pvlib's, and the column of every frame
+    title: str
+    unit: str  # of an interval's mean
+    column: str  # in the `irradiance` table
+    monthly_column: str | None = None  # in `monthly_means`, if monthly means have it
+    low: float | None = None  # what is physically possible, wherever the sun is
+    high: float | None = None
+    required: bool = False  # an interval without it is a gap
+    note: str = ""  # for the data dictionary
+
+
+GHI = Variable("ghi", "global horizontal irradiance", "W/m²", "ghi_w_m2", "ghi_kwh_m2_day", low=-4, required=True)
+DHI = Variable("dhi", "diffuse horizontal irradiance", "W/m²", "dhi_w_m2", "dhi_kwh_m2_day", low=-4)
+DNI = Variable("dni", "direct normal irradiance", "W/m²", "dni_w_m2", note="results use a DNI derived from GHI and DHI")
+
+VARIABLES = (GHI, DHI, DNI)
+IRRADIANCE = (GHI.name, DHI.name, DNI.name)
+
+
+def stored_columns(kind: Kind) -> dict[str, str]:
+    """Map each variable that this kind of series holds to its column in the store."""
+    columns = {each.name: each.column if kind is Kind.INTERVALS else each.monthly_column for each in VARIABLES}
+    return {name: column for name, column in columns.items() if column}
