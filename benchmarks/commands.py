@@ -56,12 +56,13 @@ def at_scale(peer: float, cities: int, folder: Path, notes: list[str]) -> Iterat
             call = ("backfill", "--sites", folder / "sites.csv", "--start", archive.first_year)
             return run([SOLARCORE, "--home", folder / str(count), *call], environment)[:2]
 
-        few, gigabytes = backfill(20)
-        measured = f"{few:.0f} s = {few / peer:.1f} P, {gigabytes:.2f} GB"
-        yield Figure("`backfill`, 20 cities × 10 years", "8 P, 2 GB", measured, few <= 8 * peer and gigabytes <= 2)
+        few, less = backfill(20)
+        measured = f"{few:.0f} s = {few / peer:.1f} P, {less:.2f} GB"
+        yield Figure("`backfill`, 20 cities × 10 years", "8 P, 2 GB", measured, few <= 8 * peer and less <= 2)
         many, gigabytes = backfill(cities)
-        measured = f"{many:.0f} s = {many / few:.1f} ×, {gigabytes:.2f} GB"
-        yield Figure(f"The same, {cities} cities", "10.5 × that, 3 GB", measured, many <= 10.5 * few and gigabytes <= 3)
+        measured = f"{many:.0f} s = {many / few:.1f} ×, {gigabytes:.2f} GB = {gigabytes / less:.2f} ×"
+        met = many <= 10.5 * few and gigabytes <= 1.3 * less
+        yield Figure(f"The same, {cities} cities", "10.5 × that time, 1.3 × that memory", measured, met)
 
         home = Home(folder / str(cities))
         _check_store(home, archive, cities)

@@ -43,8 +43,10 @@ def _figures(peer: float, answers: Floats, cities: int, folder: Path, notes: lis
     yield from commands.at_scale(peer, cities, folder, notes)
     yield from commands.start_up(folder)
     yield commands.minute_data(folder)
-    notes += ["", "| Stage, one site of ten years | Seconds |", "|---|---|"]
-    notes += [f"| {stage} | {seconds:.2f} |" for stage, seconds in stages.by_stage(folder).items()]
+    seconds = stages.by_stage(folder)
+    yield stages.worker_share(seconds)
+    notes += ["", "| Stage, one site of ten years | CPU seconds |", "|---|---|"]
+    notes += [f"| {stage} | {each:.2f} |" for stage, each in seconds.items()]
 
 
 if __name__ == "__main__":

@@ -1,48 +1,63 @@
-"""Where one site's time goes, with nothing else running."""
+"""Where one site's CPU time goes, with nothing else running."""
 
+import pickle
 import time
 from collections.abc import Callable
-from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
 from benchmarks.commands import Archive
-from benchmarks.measuring import LATITUDE, LONGITUDE
-from solarcore.studies.analysis import analyze
+from benchmarks.measuring import LATITUDE, LONGITUDE, Figure
 from tasks.config.home import Home
 from tasks.config.settings import Settings
-from tasks.plan.jobs import Job
-from tasks.sites.site import Site
-from tasks.sources.online import Span
-from tasks.store.feeds import Feed
-from tasks.store.readings import usable_readings
-from tasks.store.session import writing
-from tasks.work import Work
-from tasks.workshop import Workshop
+from tasks.plan.backfill import BackfillOptions, plan_backfill
+from tasks.stages.compute import compute
+from tasks.stages.context import open_run
+from tasks.stages.fetch import fetch
+from tasks.stages.publish import publish
+from tasks.stages.save import save
+from tasks.stages.validate import validate
+from tasks.store.readings import load_readings
 
 T = TypeVar("T")
 
+_ON_WORKERS = ("validate", "compute")
+_SITES = 4
+
 
 def by_stage(folder: Path) -> dict[str, float]:
-    """The second of two sites, so that imports and caches are warm."""
+    """Measure each stage's CPU seconds for a site of ten years: the mean of a run, after one that warms the caches."""
     seconds: dict[str, float] = {}
 
-    def timed(stage: str, step: Callable[..., T], *arguments: object) -> T:
-        began = time.perf_counter()
-        result = step(*arguments)
-        seconds[stage] = time.perf_counter() - began
+    def timed(stage: Callable[..., T], *arguments: object) -> T:
+        began = time.process_time()
+        result = stage(*arguments)
+        seconds[stage.__name__] = seconds.get(stage.__name__, 0) + (time.process_time() - began) / _SITES
         return result
 
+    def transfer(*values: object) -> None:
+        """Pickle and unpickle what goes to a worker or comes back, and count all of it against this process."""
+        pickle.loads(pickle.dumps(values))
+
+    sites = folder / "stages.csv"
+    sites.write_text("name,lat,lon\n" + "".join(f"{n},{LATITUDE + n / 1000:.3f},{LONGITUDE}\n" for n in range(_SITES)))
     with Archive() as archive:
-        settings = Settings.model_validate({"power_url": archive.settings["SOLARCORE_POWER_URL"]})
-        wanted = Span(date(archive.first_year, 1, 1), date(archive.first_year + 9, 12, 31))
-        for name in ("first", "second"):
-            with writing(Home(folder / "stages" / name), name, "backfill", {}, print) as session:
-                shop = Workshop(session, settings)
-                work = Work(Job(Site(name, LATITUDE, LONGITUDE), Feed(name, "nasa-power"), wanted), shop)
-                timed("fetch, parse and keep ten replies", work.fetch)
-                timed("validate and merge", work.validate)
-                tables = timed("compute", analyze, usable_readings(work.intake.frame), LATITUDE, LONGITUDE)
-                timed("write", work.store, tables)
-                timed("compress and publish", shop.publish)
+        settings = Settings.model_validate({name[10:].lower(): value for name, value in archive.settings.items()})
+        plan = plan_backfill(BackfillOptions(sites=sites, start=str(archive.first_year)), settings)
+        for name in ("warming", "measured"):
+            seconds.clear()
+            with open_run(plan, Home(folder / "stages" / name), name, print) as run:
+                outcomes = []
+                for job in plan.jobs(run.reader, print):
+                    payloads = [timed(fetch, job, span, run) for span in run.missing_spans(job)]
+                    validated = timed(validate, job, payloads, load_readings(run.reader, job.feed))
+                    tables = timed(compute, validated, job.choices)
+                    timed(transfer, payloads, validated, tables)
+                    outcomes.append(timed(save, job, payloads, validated, tables, [], run))
+                timed(publish, outcomes, run)
     return seconds
+
+
+def worker_share(seconds: dict[str, float]) -> Figure:
+    share = sum(seconds[stage] for stage in _ON_WORKERS) / sum(seconds.values())
+    return Figure("Share of a site's CPU time that can run on workers", "75%", f"{share:.0%}", share >= 0.75)

@@ -1,30 +1,69 @@
-"""The flows that `solarcore serve` offers. They find their home in `SOLARCORE_HOME`."""
+"""The flows: the two that `solarcore serve` deploys, and the one that a command runs."""
 
 import os
 from pathlib import Path
+from typing import Any
 
-from prefect import flow, get_run_logger, serve
+from prefect import Flow, flow, get_run_logger, serve
 from prefect.deployments.runner import EntrypointType
 from prefect.schedules import Cron
 
-from flows.pipeline import Call, execute
+from flows.caller import Caller
+from flows.pipeline import run_pipeline
 from solarcore.errors import InputError
 from tasks.config.home import Home
 from tasks.config.settings import load_settings
-from tasks.plan.backfill import Backfill, plan_backfill, plan_nightly
+from tasks.plan.backfill import BackfillOptions, plan_backfill
+from tasks.plan.jobs import Plan
+from tasks.plan.nightly import plan_nightly
+from tasks.stages.values import RunSummary
 from tasks.store.snapshots import open_store
 
 
-def _call(data_docs: bool) -> Call:
-    home, logger = Home.find(), get_run_logger()
-    return Call(home, load_settings(home), logger.info, data_docs=data_docs)
+class PartlyFailedError(Exception):
+    """A run was published, but some of its sites failed, or something after publishing did."""
+
+    def __init__(self, summary: RunSummary) -> None:
+        failed = summary.failed
+        sites = (
+            failed and f"{len(failed)} of {len(summary.outcomes)} failed, first {failed[0].label}: {failed[0].error}"
+        )
+        super().__init__(sites or summary.error)
+        self.summary = summary
+
+
+def run_to_end(plan: Plan, caller: Caller) -> RunSummary:
+    """Run the pipeline, and fail the flow run if anything failed."""
+    summary = run_pipeline(plan, caller)
+    if summary.data_docs:
+        caller.say(f"Data Docs: {summary.data_docs}")
+    if summary.failed or summary.error:
+        raise PartlyFailedError(summary)
+    return summary
+
+
+class CommandFlow(Flow[[Plan, Caller], RunSummary]):
+    """The flow of a command. Its arguments hold credentials and whole files, so Prefect is given its options."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(run_to_end, name=name, validate_parameters=False, persist_result=False)
+
+    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        options, caller = parameters["plan"].options, parameters["caller"]
+        given = {name: value for name, value in options.items() if value not in (None, ())}
+        return super().serialize_parameters(given | {"home": caller.home.path, "data_docs": caller.data_docs})
+
+
+def _caller(data_docs: bool) -> Caller:
+    """Make the caller of a deployed flow, which finds its home in `SOLARCORE_HOME`."""
+    return Caller(Home.find(), get_run_logger().info, data_docs=data_docs)
 
 
 @flow
 def nightly(data_docs: bool = False) -> None:
     """Bring every site that has an online source up to date."""
-    call = _call(data_docs)
-    execute(plan_nightly(call.settings), call)
+    caller = _caller(data_docs)
+    run_to_end(plan_nightly(load_settings(caller.home)), caller)
 
 
 @flow
@@ -43,16 +82,16 @@ def backfill(
     data_docs: bool = False,
 ) -> None:
     """Register sites and load their history. The parameters are the options of `solarcore backfill`."""
-    call = _call(data_docs)
+    caller = _caller(data_docs)
     first, last = (str(day) if day else None for day in (start, end))
-    listed = call.home.path / Path(sites).expanduser() if sites else None
+    listed = caller.home.path / Path(sites).expanduser() if sites else None
     plan = plan_backfill(
-        Backfill(cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model),
-        call.settings,
+        BackfillOptions(cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model),
+        load_settings(caller.home),
     )
-    with open_store(call.home, required=False) as connection:
-        plan.jobs(connection, call.say)  # logs which places were taken
-    execute(plan, call)
+    with open_store(caller.home, required=False) as connection:
+        plan.jobs(connection, caller.say)  # logs which places were taken
+    run_to_end(plan, caller)
 
 
 def check_cron(cron: str) -> None:
@@ -63,7 +102,7 @@ def check_cron(cron: str) -> None:
 
 
 def serve_deployments(home: Home, cron: str) -> None:
-    """Until interrupted. Runs start in a folder of ours, where no stranger's `tasks.py` can shadow the package."""
+    """Serve until interrupted. Runs start in a folder of ours, where no stranger's `tasks.py` shadows the package."""
     home.prefect.mkdir(parents=True, exist_ok=True)
     os.chdir(home.prefect)
     os.environ.update(SOLARCORE_HOME=str(home.path), PYTHONSAFEPATH="1")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def importing() -> Iterator[None]:
-    """Prefect and GX load a million objects that never die: spare the collector from searching them, now and later."""
+    """Import with the garbage collector off: Prefect and GX load a million objects that it need never search."""
     gc.disable()
     try:
         with _signals_deferred():
@@ -20,7 +20,7 @@ def importing() -> Iterator[None]:
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """A library that is interrupted while it loads may swallow the interrupt, and the command would run on."""
+    """Put off Ctrl-C until the block ends: a library that is interrupted while it loads may swallow it."""
     caught: list[int] = []
     endings = (signal.SIGINT, signal.SIGTERM)
     handlers = {ending: signal.signal(ending, lambda number, _: caught.append(number)) for ending in endings}

@@ -2,7 +2,9 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +13,7 @@ import typer
 from flows.cli import loading, one_file, queries
 from flows.cli.terminal import say
 from solarcore.errors import InputError
-from tasks.errors import RunError
+from tasks.errors import RunError, unexpected
 
 app = typer.Typer(
     help="At what angle should a solar panel stand in this city, what does it gain, and how sure is that?",
@@ -49,22 +51,35 @@ def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Print the logs of each stage, and tracebacks.")] = False,
 ) -> None:
     context.obj = home
+    if debug:
+        os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exit status: 0 done; 1 some sites failed or were held back; 2 the call or its input was refused."""
-    # Sites run side by side in threads; more threads inside each small matrix product only get in the way.
+    """Run a command. Exit status: 0 done; 1 some sites or the run failed; 2 the call or its input was refused."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if sys.flags.optimize > 1:  # Great Expectations cannot be imported without docstrings
+        environment = os.environ | {"PYTHONOPTIMIZE": ""}
+        os.execve(sys.executable, [sys.executable, "-P", "-m", "flows.cli", *words], environment)
+    # Sites run side by side; more threads inside each small matrix product only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if debug := "--debug" in takewhile(lambda word: word != "--", words):  # it may follow the command
+        words.insert(0, words.pop(words.index("--debug")))
     try:
-        app(arguments, prog_name="solarcore")
-    except InputError as error:
-        say(str(error))
-        sys.exit(2)
-    except RunError as error:
-        say(str(error))
-        sys.exit(1)
-    except OSError as error:
-        say(f"{error.filename or 'A file'} could not be read or written: {error.strerror or error}.")
-        sys.exit(1)
+        app(words, prog_name="solarcore")
+    except Exception as error:
+        if debug:
+            traceback.print_exception(error)
+        say(_sentence(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _sentence(error: Exception) -> str:
+    if isinstance(error, InputError | RunError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename or 'A file'} could not be read or written: {error.strerror or error}."
+    return f"{unexpected(error)}."

@@ -1,5 +1,6 @@
 """The commands that change the store."""
 
+import os
 import shlex
 import signal
 import sys
@@ -27,8 +28,17 @@ def demo(context: Context, data_docs: options.DataDocs = False) -> None:
     from tasks.plan.imports import plan_demo
 
     home = Home.find(context.obj, default=Path("solarcore-demo"))
-    settings = load_settings(home)
-    status = run_plan(home, settings, plan_demo(settings), data_docs)
+    plan = plan_demo(load_settings(home))
+    by_variable = not context.obj and os.environ.get("SOLARCORE_HOME")
+    say(f"The demo's home is {home.path}" + (", from SOLARCORE_HOME." if by_variable else "."))
+    with open_store(home, required=False) as connection:
+        demo_sites = {job.feed.site for job in plan.jobs(connection, lambda _: None)}
+        if others := stored_sites(connection).keys() - demo_sites:
+            say(
+                f"Warning: it holds {len(others)} other {'site' if len(others) == 1 else 'sites'}, and the demo adds "
+                f"its {len(demo_sites)} to them. To keep them apart, press Ctrl-C and give --home another folder."
+            )
+    status = run_plan(home, plan, data_docs)
     put()
     with open_store(home) as connection:
         views.put_site(connection, find_sites(connection, ["Greensboro"])[0])
@@ -46,7 +56,7 @@ def demo(context: Context, data_docs: options.DataDocs = False) -> None:
 
 
 def _as_invoked() -> str:
-    """After `make demo` the command is not on the PATH."""
+    """Spell the command as the user can type it: after `make demo` it is not on the PATH."""
     from shutil import which
 
     script, found = Path(sys.argv[0]), which("solarcore")
@@ -78,12 +88,12 @@ def backfill(
     """Register sites, load their history, and enrol them in nightly."""
     from flows.cli.running import run_plan
     from tasks.config.settings import load_settings
-    from tasks.plan.backfill import Backfill, plan_backfill
+    from tasks.plan.backfill import BackfillOptions, plan_backfill
 
     home = Home.find(context.obj)
     settings = load_settings(home)
-    call = Backfill(cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model)
-    raise typer.Exit(run_plan(home, settings, plan_backfill(call, settings), data_docs))
+    call = BackfillOptions(cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model)
+    raise typer.Exit(run_plan(home, plan_backfill(call, settings), data_docs))
 
 
 def import_(
@@ -107,26 +117,26 @@ def import_(
     from flows.cli.running import run_plan
     from tasks.config.settings import load_settings
     from tasks.formats.site_series import ReadOptions
-    from tasks.plan.imports import Import, plan_import
+    from tasks.plan.imports import ImportOptions, plan_import
 
     home = Home.find(context.obj)
     settings = load_settings(home)
     with open_store(home, required=False) as connection:
         known = stored_sites(connection)
     how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
-    plan = plan_import(Import(files, name, how, source, diffuse, albedo, model), settings, known, say)
-    raise typer.Exit(run_plan(home, settings, plan, data_docs))
+    plan = plan_import(ImportOptions(files, name, how, source, diffuse, albedo, model), settings, known, say)
+    raise typer.Exit(run_plan(home, plan, data_docs))
 
 
 def nightly(context: Context, data_docs: options.DataDocs = False) -> None:
     """Bring every site that has an online source up to date."""
     from flows.cli.running import run_plan
     from tasks.config.settings import load_settings
-    from tasks.plan.backfill import plan_nightly
+    from tasks.plan.nightly import plan_nightly
 
     home = Home.find(context.obj)
     settings = load_settings(home)
-    raise typer.Exit(run_plan(home, settings, plan_nightly(settings), data_docs))
+    raise typer.Exit(run_plan(home, plan_nightly(settings), data_docs))
 
 
 def recompute(
@@ -139,23 +149,23 @@ def recompute(
     """Redo the checks and results from the stored data."""
     from flows.cli.running import run_plan
     from tasks.config.settings import load_settings
-    from tasks.plan.backfill import plan_recompute
+    from tasks.plan.recompute import plan_recompute
 
     home = Home.find(context.obj)
-    raise typer.Exit(run_plan(home, load_settings(home), plan_recompute(sites, albedo, model), data_docs))
+    raise typer.Exit(run_plan(home, plan_recompute(sites, albedo, model, load_settings(home)), data_docs))
 
 
 def remove(context: Context, site: Annotated[str, Argument(help="By key or name.")]) -> None:
     """Drop a site whole: its data, results and raw replies."""
     from tasks.store import writer
-    from tasks.store.session import writing
+    from tasks.store.draft import open_draft
 
     home = Home.find(context.obj)
     with open_store(home) as connection:
         (key,) = find_sites(connection, [site])
-    with writing(home, str(uuid.uuid4()), "remove", {"options": {"site": key}}, say) as session:
-        writer.remove_site(session.connection, key)
-        session.publish({key}, [], state="completed")
+    with open_draft(home, str(uuid.uuid4()), "remove", {"options": {"site": key}}, say) as draft:
+        writer.remove_site(draft.connection, key)
+        draft.publish({key}, [], state="completed")
     put(f"Removed {key}.")
 
 
@@ -169,13 +179,13 @@ def serve(
     from tasks.config.settings import load_settings
 
     home = Home.find(context.obj)
-    load_settings(home)
+    settings = load_settings(home)
     with open_store(home, required=False):  # a store that cannot be used is refused now, and not every night
         pass
 
     for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
         signal.signal(ending, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), prefect_server(home, say, port=port) as server:
+    with suppress(KeyboardInterrupt), prefect_server(home, say, settings.urls, port=port) as server:
         with importing():
             from flows.deployments import check_cron, serve_deployments
 

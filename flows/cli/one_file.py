@@ -4,7 +4,7 @@ import sys
 from contextlib import closing
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Context
@@ -15,9 +15,14 @@ from flows.startup import importing
 from tasks.config.home import Home
 from tasks.report.export import write_json
 from tasks.store.feeds import find_sites
+from tasks.store.migrations import Connection
 from tasks.store.schema import TABLES
 from tasks.store.select import rows
 from tasks.store.snapshots import in_memory
+
+if TYPE_CHECKING:
+    from tasks.plan.imports import ImportOptions
+    from tasks.plan.jobs import SiteJob
 
 File = Annotated[Path, Argument(help="The format is recognised from the content.")]
 
@@ -51,16 +56,15 @@ def analyze(
 ) -> None:
     """The answers for one file at once: the same checks and numbers as import."""
     with importing():
-        import_module("expectations.engine")  # else the validator loads it later, with the collector on
-        from tasks.config.settings import load_settings
+        from flows.in_memory import analyze_jobs
         from tasks.formats.site_series import ReadOptions
-        from tasks.offline import analyze_file
-        from tasks.plan.imports import Import
+        from tasks.plan.imports import ImportOptions
 
     how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
-    call = Import([file], name, how, source, diffuse, albedo, model)
     with closing(in_memory()) as connection:
-        refusals = analyze_file(call, load_settings(Home.find(context.obj)), connection, say)
+        jobs = _jobs(ImportOptions([file], name, how, source, diffuse, albedo, model), context, connection)
+        _load_checks()
+        rejections = analyze_jobs(jobs, connection)
         if layout == "json":
             tables = [table.name for table in TABLES.values() if table.public and table.name not in _NOT_IN_JSON]
             write_json({table: rows(connection, f"FROM {table}") for table in tables}, sys.stdout)
@@ -69,9 +73,9 @@ def analyze(
                 if index:
                     put()
                 views.put_site(connection, site)
-    for refusal in refusals:
-        say(refusal)
-    raise typer.Exit(1 if refusals else 0)
+    for rejection in rejections:
+        say(rejection)
+    raise typer.Exit(1 if rejections else 0)
 
 
 def evaluate(
@@ -93,23 +97,30 @@ def evaluate(
 ) -> None:
     """Score every model against measured tilted irradiance."""
     with importing():
-        from tasks.config.settings import load_settings
+        from flows.in_memory import evaluate_job, job_to_evaluate
         from tasks.formats.site_series import ReadOptions
-        from tasks.offline import evaluate_file
-        from tasks.plan.imports import Import
+        from tasks.plan.imports import ImportOptions
 
-    call = Import(
-        [file],
-        name,
-        ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order),
-        source,
-        diffuse,
-        albedo,
-    )
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
     with closing(in_memory()) as connection:
-        evaluate_file(call, ground, load_settings(Home.find(context.obj)), connection, say)
+        job = job_to_evaluate(_jobs(ImportOptions([file], name, how, source, diffuse, albedo), context, connection))
+        _load_checks()
+        evaluate_job(job, ground, connection, say)
         scores = rows(connection, "FROM model_scores")
     if layout == "json":
         write_json({"model_scores": scores}, sys.stdout)
     else:
         views.put_scores(scores)
+
+
+def _jobs(call: "ImportOptions", context: Context, connection: Connection) -> "list[SiteJob]":
+    from tasks.config.settings import load_settings
+    from tasks.plan.imports import plan_import
+
+    return plan_import(call, load_settings(Home.find(context.obj)), {}, say, keep=False).jobs(connection, say)
+
+
+def _load_checks() -> None:
+    """Import Great Expectations, which takes seconds that a refused file is spared."""
+    with importing():
+        import_module("expectations.engine")

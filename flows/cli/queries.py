@@ -171,7 +171,7 @@ def models() -> None:
 
 @contextmanager
 def _destination(home: Home, output: Path | None) -> Iterator[Path | None]:
-    """A failed command leaves an existing file as it was."""
+    """Give the path to write to, or None for standard output. A failed command leaves an existing file as it was."""
     if output is None or str(output) == "/dev/stdout":
         yield None
         return
@@ -190,7 +190,7 @@ def _text(path: Path | None) -> Iterator[TextIO]:
 
 
 def _write_parquet(parts: Any, path: Path) -> None:
-    """`parts` are Arrow tables, or a reader that knows its schema even when it has no rows."""
+    """Write Arrow tables, or a reader that knows its schema even when it has no rows, as one Parquet file."""
     import pyarrow.parquet as pq
 
     first = [] if hasattr(parts, "schema") else [next(parts)]

@@ -20,7 +20,7 @@ _NUMBER = re.compile(r"[-+]?[\d,.]+(e[-+]?\d+)?[°%]?( [NS])?|-?")
 
 
 def printable(value: Any) -> str:
-    """Control characters are spelled out, so that a name cannot drive the terminal."""
+    """Spell out control characters, so that a name cannot drive the terminal."""
     if isinstance(value, float | Decimal):
         value = f"{value:.10g}"
     text = "" if value is None else str(value)
@@ -36,7 +36,7 @@ def put(line: str = "") -> None:
 
 
 def _width() -> int:
-    """In a pipe there is no width to keep to, and folded cells would break grep."""
+    """Give the terminal's width. A pipe has none, since folded cells would break grep."""
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
 
 
@@ -45,7 +45,7 @@ def _bold(text: str) -> str:
 
 
 def put_table(names: Sequence[str], records: Iterable[Sequence[Any]]) -> None:
-    """Rich's layout takes longer than all the rest of a query, so it is kept for tables that need folding."""
+    """Print a table. Rich's layout takes longer than the rest of a query, so it is only used to fold a wide one."""
     header, *body = ([printable(value) for value in record] for record in (names, *records))
     numeric = [all(_NUMBER.fullmatch(row[index]) for row in body) for index in range(len(header))]
     widths = [max(map(cell_len, column)) for column in zip(header, *body, strict=True)]
@@ -84,7 +84,7 @@ def put_labelled(lines: Sequence[tuple[str, str]]) -> None:
 
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and nothing in a log."""
+    """Show a bar on a terminal, and nothing in a log."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TimeElapsedColumn
 

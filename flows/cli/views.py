@@ -23,7 +23,7 @@ _OVERVIEW = """
 
 
 def put_overview(connection: Connection, sites: set[str] | None = None) -> None:
-    """A line for each source of each site."""
+    """Print a line for each source of each site."""
     found = [row for row in rows(connection, _OVERVIEW) if sites is None or row["site"] in sites]
     if found:
         names = ("site", "source", "tilt", "facing", "kWh/m²", "gain", "within 1%", "years")
@@ -80,7 +80,7 @@ def _put_months(answer: Answer) -> None:
 
 
 def put_scores(scores: list[Row]) -> None:
-    """The ranking over all planes, and the winner of each part."""
+    """Print the ranking over all planes, and the winner of each part."""
 
     def figures(row: Row) -> list[str | int | None]:
         formats = {"rmse_w_m2": ".1f", "mbe_w_m2": "+.1f", "pad_pct": ".1f", "t_stat": ".1f"}
@@ -103,7 +103,7 @@ def put_scores(scores: list[Row]) -> None:
 
 def put_health(health: "Health") -> None:
     if health.feeds:
-        names = ("site", "source", "held", "gaps", "freshness", "warnings", "last error")
+        names = ("site", "source", "stored", "gaps", "freshness", "warnings", "last error")
         put_table(names, map(_feed_cells, health.feeds))
         put()
     put_table(
@@ -125,10 +125,10 @@ def put_health(health: "Health") -> None:
 
 def _feed_cells(feed: Row) -> tuple[str | None, ...]:
     if feed["last"]:
-        held = "a typical year" if feed["typical"] else f"{feed['first']} to {feed['last']}"
+        stored = "a typical year" if feed["typical"] else f"{feed['first']} to {feed['last']}"
     else:
-        held = f"{feed['months']} months" if feed["months"] else "nothing"
+        stored = f"{feed['months']} months" if feed["months"] else "nothing"
     counts = ((feed["missing_hours"], "h missing"), (feed["unused_months"], "mo unused"))
     gaps = ", ".join(f"{count} {what}" for count, what in counts if count) or "none"
     warnings = ", ".join(feed["warnings"] or ())
-    return feed["site"], feed["source"], held, gaps, feed["freshness"], warnings, feed["last_error"]
+    return feed["site"], feed["source"], stored, gaps, feed["freshness"], warnings, feed["last_error"]

@@ -11,7 +11,7 @@ import sys
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,24 +19,13 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
+from flows.server.environment import configure_client, server_environment
+from flows.server.proxies import direct_to, is_loopback
 from solarcore.errors import InputError
 from tasks.config.home import Home
 from tasks.errors import RunError
 
 _START_SECONDS = 180
-_HISTORY_DAYS = 30
-_SERVER_SETTINGS = {
-    # Unbatched, the recorder writes about 15 task states a second and falls far behind.
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "200",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
-    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "200",
-    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_READ_BATCH_SIZE": "200",
-    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
-    "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(_HISTORY_DAYS * 86400),
-    "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
-    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-}
 
 
 @dataclass(frozen=True)
@@ -54,47 +43,39 @@ class Server:
 
 
 @contextmanager
-def prefect_server(home: Home, say: Callable[[str], None], *, port: int | None = None) -> Iterator[Server]:
-    """`PREFECT_API_URL`, or else the one that this home is serving, or else our own until the block ends.
+def prefect_server(
+    home: Home, say: Callable[[str], None], urls: Iterable[str] = (), *, port: int | None = None
+) -> Iterator[Server]:
+    """Give the server of `PREFECT_API_URL`, or else the one that serves this home, or else our own for the block.
 
     With a `port` it is `serve` that asks: the server gets its UI, and other commands may find it.
+    `urls` are the other addresses that the command may contact.
     """
-    _configure_client(home)
-    if url := os.environ.get("PREFECT_API_URL"):
-        if not _answers(url):
-            host = urlsplit(url).netloc.rpartition("@")[2] or url
-            raise InputError(f"No Prefect server answers at {host}: start it, or unset PREFECT_API_URL.")
-        yield Server(url)
-        return
+    configure_client(home)
+    if (url := os.environ.get("PREFECT_API_URL")) and not _answers(url):
+        host = urlsplit(url).netloc.rpartition("@")[2] or url
+        raise InputError(f"No Prefect server answers at {host}: start it, or unset PREFECT_API_URL.")
     with ExitStack() as stack:
-        server = _find_or_start(home, say, port, stack)
-        os.environ["PREFECT_API_URL"] = server.url
-        stack.callback(os.environ.pop, "PREFECT_API_URL")
+        server = Server(url) if url else _find_or_start(home, say, port, stack)
+        if not url:
+            os.environ["PREFECT_API_URL"] = server.url
+            stack.callback(os.environ.pop, "PREFECT_API_URL")
+        stack.enter_context(direct_to(server.url, urls))
         yield server
 
 
 def is_available(home: Home) -> bool:
-    """Whether there is a server that outlives this command."""
+    """Tell whether there is a server that outlives this command."""
     return bool(os.environ.get("PREFECT_API_URL") or _served_url(home))
 
 
-def _configure_client(home: Home) -> None:
-    home.prefect.mkdir(parents=True, exist_ok=True)
-    os.environ.setdefault("PREFECT_HOME", str(home.prefect))
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    os.environ["PREFECT_SERVER_ALLOW_EPHEMERAL_MODE"] = "false"
-    bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    if not bypassed or "127.0.0.1" not in bypassed:
-        os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join(filter(None, (bypassed, "127.0.0.1")))
-
-
 def _lock(home: Home) -> FileLock:
-    """Held by whichever command runs this home's server."""
+    """Give the lock of whichever command runs this home's server."""
     return FileLock(home.prefect / "server.lock")
 
 
 def _served_url(home: Home) -> str | None:
-    """A note without its lock was left by a crash, or copied from another home."""
+    """Find the server of `serve`. `server.url` is stale unless `server.lock` is held."""
     note = home.prefect / "server.url"
     with suppress(FileNotFoundError):
         url = note.read_text()
@@ -123,17 +104,6 @@ def _find_or_start(home: Home, say: Callable[[str], None], port: int | None, sta
 def _own_server(home: Home, port: int | None) -> Iterator[Server]:
     serving, number = port is not None, _free_port(port or 0)
     origin, log, note = f"http://127.0.0.1:{number}", home.prefect / "server.log", home.prefect / "server.url"
-    environment = {
-        **_SERVER_SETTINGS,
-        **os.environ,
-        "PREFECT_HOME": str(home.prefect),
-        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
-        "PREFECT_SERVER_UI_ENABLED": str(serving),
-        "PREFECT_SERVER_UI_API_URL": "/api",
-        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home.prefect / "ui"),
-        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": origin,  # by default any web page could drive it
-        "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(serving),
-    }
     command = [sys.executable, "-P", "-m", "flows.server.process", str(number)]
     with log.open("wb") as output:
         # Its own session, so that Ctrl-C lets the flow record its end before the server goes.
@@ -142,7 +112,7 @@ def _own_server(home: Home, port: int | None) -> Iterator[Server]:
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
-            env=environment,
+            env=server_environment(home, origin, serving),
             cwd=home.prefect,
             start_new_session=True,
         )
@@ -167,7 +137,8 @@ def _free_port(port: int) -> int:
 
 def _answers(url: str) -> bool:
     try:
-        with urllib.request.build_opener().open(f"{url.rstrip('/')}/health", timeout=10):
+        proxies = urllib.request.ProxyHandler({} if is_loopback(url) else None)
+        with urllib.request.build_opener(proxies).open(f"{url.rstrip('/')}/health", timeout=10):
             return True
     except urllib.error.HTTPError as error:
         return error.code in (401, 403)  # it wants the credentials that Prefect's own client will send

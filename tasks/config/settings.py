@@ -41,8 +41,13 @@ class Settings(BaseSettings):
     ) -> tuple[PydanticBaseSettingsSource, ...]:
         return env_settings, init_settings  # the arguments are the file's values
 
+    @property
+    def urls(self) -> list[str]:
+        """The addresses that a run may contact."""
+        return [self.power_url, self.cams_url]
+
     def record(self) -> dict[str, Any]:
-        """What a run stores about itself: all but the e-mail address."""
+        """Give the settings that a run stores: all but the e-mail address."""
         return self.model_dump(exclude={"cams_email"})
 
 

@@ -1,8 +1,9 @@
 """Which days to ask a source for: planned from what the store holds, never from the calendar alone.
 
-`held` is the number of hours with a usable value on each day that has any.
+`stored` is the number of hours with a usable value on each day that has any.
 """
 
+from collections import defaultdict
 from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
@@ -11,7 +12,12 @@ import numpy as np
 import pandas as pd
 
 from solarcore.arrays import Bools
+from solarcore.variables import Kind
+from tasks import now
+from tasks.plan.jobs import Purpose, SiteJob
 from tasks.sources.online import Span
+from tasks.store.migrations import Connection
+from tasks.store.readings import hours_by_day
 
 REVISION_DAYS = 60
 GAP_RETRY_DAYS = 30
@@ -28,22 +34,41 @@ class Asked(NamedTuple):
     answered_through: date | None
 
 
-def backfill_spans(wanted: Span, held: pd.Series, recent: list[Asked]) -> list[Span]:
-    """The days that are not held whole. Trailing fill is still owed; a gap inside a reply waits a month."""
+def missing_spans(job: SiteJob, connection: Connection, recent: list[Asked]) -> list[Span]:
+    """List the spans to ask the job's source for, one request each."""
+    if job.wanted is None:
+        return []
+    nightly = job.purpose is Purpose.NIGHTLY
+    if job.feed.kind is Kind.MONTHLY_MEANS:  # one request holds it all, and it is revised about once a year
+        return [job.wanted] if not job.feed.results or (nightly and not recent) else []
+    return (nightly_spans if nightly else backfill_spans)(job.wanted, hours_by_day(connection, job.feed), recent)
+
+
+def recent_requests(connection: Connection) -> dict[tuple[str, str], list[Asked]]:
+    """Read what was asked for each feed in the last 30 days."""
+    recent: dict[tuple[str, str], list[Asked]] = defaultdict(list)
+    sql = f"SELECT site, source, {', '.join(Asked._fields)} FROM requests WHERE asked_on > ?"
+    for site, source, *asked in connection.execute(sql, [now.today() - timedelta(GAP_RETRY_DAYS)]).fetchall():
+        recent[site, source].append(Asked(*asked))
+    return recent
+
+
+def backfill_spans(wanted: Span, stored: pd.Series, recent: list[Asked]) -> list[Span]:
+    """List the days that are not stored whole: unpublished ones now, and a gap inside a reply after 30 days."""
     days = _days(wanted)
     answered = [Span(asked.first_date, asked.answered_through) for asked in recent if asked.answered_through]
-    return _by_year(days[~_whole(days, held) & ~_within(days, answered)])
+    return _by_year(days[~_whole(days, stored) & ~_within(days, answered)])
 
 
-def nightly_spans(wanted: Span, held: pd.Series, recent: list[Asked]) -> list[Span]:
-    """The revision window and what follows it, and any older gap that was not asked for this month."""
+def nightly_spans(wanted: Span, stored: pd.Series, recent: list[Asked]) -> list[Span]:
+    """List the revision window and what follows it, and any older gap that was not asked for in 30 days."""
     days = _days(wanted)
     asked = [Span(asked.first_date, asked.last_date) for asked in recent]
-    gaps = ~_whole(days, held) & ~_within(days, asked)
+    gaps = ~_whole(days, stored) & ~_within(days, asked)
     # A source that has been silent for over a year is not about to speak: those days count as a gap.
-    newest = held.index[-1].date() if len(held) else wanted.first - timedelta(1)
+    newest = stored.index[-1].date() if len(stored) else wanted.first - timedelta(1)
     awaited = Span(max(newest, wanted.last - timedelta(_LONGEST_REQUEST_DAYS - 1)), wanted.last)
-    revisable = [Span(newest - timedelta(REVISION_DAYS - 1), newest)] if len(held) else []
+    revisable = [Span(newest - timedelta(REVISION_DAYS - 1), newest)] if len(stored) else []
     needed = days[gaps | _within(days, [awaited, *revisable])]
 
     runs = _runs(needed)
@@ -56,8 +81,8 @@ def _days(span: Span) -> pd.DatetimeIndex:
     return pd.date_range(span.first, span.last)
 
 
-def _whole(days: pd.DatetimeIndex, held: pd.Series) -> Bools:
-    return days.isin(held.index[held >= 24])
+def _whole(days: pd.DatetimeIndex, stored: pd.Series) -> Bools:
+    return days.isin(stored.index[stored >= 24])
 
 
 def _within(days: pd.DatetimeIndex, spans: list[Span]) -> Bools:

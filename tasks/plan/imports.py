@@ -1,19 +1,22 @@
-"""Plan: the jobs for a user's files, and for the demo's."""
+"""The plan for a user's files, and for the demo's."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 from solarcore.errors import InputError
+from solarcore.variables import Kind
 from tasks.config.settings import Settings
-from tasks.formats import read_file
+from tasks.formats import load_file, parse_file
 from tasks.formats.site_series import ReadOptions, SiteSeries
-from tasks.plan.backfill import check_choices, coordinates_name, with_choices, with_kind, with_stale_siblings
-from tasks.plan.jobs import Delivery, Job, Plan, Say
-from tasks.sites.resolver import SiteResolver
+from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_choices, with_typical
+from tasks.sites.resolver import SiteResolver, coordinates_name
 from tasks.sites.site import MAX_SITES_PER_CALL, Site, distance_km, slug
-from tasks.store.feeds import Feed, stored_feeds, stored_sites
+from tasks.store import raw
+from tasks.store.feeds import Feed, source_label, stored_feeds, stored_sites
 from tasks.store.migrations import Connection
 
 _DEMO_YEARS = {"723170TYA.CSV": "Greensboro", "703165TY.csv": "Sand Point", "12839.tm2": "Miami"}
@@ -21,7 +24,7 @@ _SAME_FILE_SITE_KM = 1
 
 
 @dataclass(frozen=True)
-class Import:
+class ImportOptions:
     paths: Sequence[Path]
     name: str | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
@@ -31,100 +34,132 @@ class Import:
     model: str | None = None
 
 
-def plan_import(call: Import, settings: Settings, known: dict[str, Site], say: Say) -> Plan:
+class _Part(NamedTuple):
+    """One site's part of a file."""
+
+    site: Site
+    series: SiteSeries
+    path: Path
+    sha256: str
+
+
+@dataclass(frozen=True)
+class ImportPlan(Plan):
+    parts: list[_Part]
+    source: str | None = None
+    diffuse: str | None = None
+
+    def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
+        resolver, feeds = SiteResolver(stored_sites(connection)), stored_feeds(connection)
+        kept = dict(connection.execute("SELECT reply, how FROM replies").fetchall())
+        grouped: dict[tuple[str, str], list[_Part]] = {}
+        for part in self.parts:
+            source = source_label(slug(self.source or part.series.source), part.series.kind)
+            grouped.setdefault((resolver.resolve(part.site).key, source), []).append(part)
+
+        jobs = []
+        for (site, source), parts in grouped.items():
+            _check_one_place_a_file(parts, site)
+            feed = feeds.get((site, source), Feed(site, source))
+            feed = with_typical(feed, _are_typical(parts, site), parts[0].path.name)
+            feed = replace(feed, diffuse=self.diffuse or feed.diffuse)
+            payloads = tuple(_payload(part, feed, kept) for part in parts)
+            jobs.append(self.job(Purpose.IMPORT, resolver.sites[site], feed, files=payloads))
+        for note in resolver.notes:
+            say(note)
+        return jobs + self.followers(jobs, feeds)
+
+
+def plan_import(call: ImportOptions, settings: Settings, known: dict[str, Site], say: Say, keep: bool = True) -> Plan:
+    """Read the files, each once. With `keep` the plan holds their bytes, for the home's raw folder."""
     check_choices(call.albedo, call.model)
     if call.source is not None and not slug(call.source):
         raise InputError(f"The label {call.source!r} has no letter or digit: give another --source.")
-    found: list[tuple[Site, Delivery]] = []
+    parts: list[_Part] = []
+    packed = {}
     for path in call.paths:
-        readings = _read(path, call, known)
-        if call.name and len(readings) > 1:
-            raise InputError(f"{path.name} holds {len(readings)} sites with their own names: leave out --name.")
-        say(f"{path.name}: " + "; ".join(f"{key} {value}" for key, value in readings[0].how.items()))
-        for reading in readings:
-            name = call.name or reading.name or _name_for(reading, path, found, len(readings))
-            site = Site(name, reading.latitude, reading.longitude, reading.country, reading.elevation_m)
-            found.append((with_choices(site, call.albedo, call.model), Delivery(reading, path)))
-    if len({site.key for site, _ in found}) > MAX_SITES_PER_CALL:
+        content = load_file(path)
+        found, sha256 = _parse(content, path.name, call, known), raw.digest(content)
+        if call.name and len(found) > 1:
+            raise InputError(f"{path.name} holds {len(found)} sites with their own names: leave out --name.")
+        say(f"{path.name}: " + "; ".join(f"{key} {value}" for key, value in found[0].how.items()))
+        for series in found:
+            site = _site(call.name or series.name or _name_for(series, path, parts, len(found)), series)
+            parts.append(_Part(with_choices(site, call.albedo, call.model), series, path, sha256))
+        if keep:
+            packed[sha256] = raw.pack(content)
+    if len({part.site.key for part in parts}) > MAX_SITES_PER_CALL:
         raise InputError(f"A call takes at most {MAX_SITES_PER_CALL:,} sites: split the files.")
     options = asdict(call) | {"paths": [path.name for path in call.paths]}
-    return Plan("import", lambda connection, say: _jobs(found, call, settings, connection, say), options)
+    return ImportPlan("import", settings, options, parts, call.source, call.diffuse, files=packed)
 
 
 def plan_demo(settings: Settings) -> Plan:
-    """pvlib's three typical years, and the papers' monthly tables."""
-    found = []
+    """Read pvlib's three typical years, and the papers' monthly tables."""
+    parts, packed = [], {}
     years = {Path(str(files("pvlib") / "data" / file)): name for file, name in _DEMO_YEARS.items()}
     for path in (*years, Path(str(files("tasks") / "data" / "monthly_sites.csv"))):
-        for reading in read_file(path, ReadOptions()):
-            name = years.get(path) or reading.name or path.stem
-            site = Site(name, reading.latitude, reading.longitude, reading.country, reading.elevation_m)
-            found.append((site, Delivery(reading, path)))
-    return Plan("demo", lambda connection, say: _jobs(found, Import([]), settings, connection, say))
+        content = load_file(path)
+        sha256 = raw.digest(content)
+        packed[sha256] = raw.pack(content)
+        for series in parse_file(content, path.name, ReadOptions()):
+            parts.append(_Part(_site(years.get(path) or series.name or path.stem, series), series, path, sha256))
+    return ImportPlan("demo", settings, {}, parts, files=packed)
 
 
-def _read(path: Path, call: Import, known: dict[str, Site]) -> list[SiteSeries]:
-    """A file that does not say where it is may be added to a stored site by name."""
+def _site(name: str, series: SiteSeries) -> Site:
+    return Site(name, series.latitude, series.longitude, series.country, series.elevation_m)
+
+
+def _parse(content: bytes, file: str, call: ImportOptions, known: dict[str, Site]) -> list[SiteSeries]:
+    """Parse a file. One that does not say where it is may be added to a stored site by name."""
     try:
-        return read_file(path, call.reading)
+        return parse_file(content, file, call.reading)
     except InputError:
         name = slug(call.name or "")
         sites = [known[name]] if name in known else [s for s in known.values() if slug(s.name) == name]
         if len(sites) != 1 or call.reading.latitude is not None or call.reading.longitude is not None:
             raise
-    return read_file(path, replace(call.reading, latitude=sites[0].latitude, longitude=sites[0].longitude))
+    return parse_file(content, file, replace(call.reading, latitude=sites[0].latitude, longitude=sites[0].longitude))
 
 
-def _name_for(reading: SiteSeries, path: Path, found: list[tuple[Site, Delivery]], sites_in_file: int) -> str:
-    """Nameless files of one place are one site, called after the first of them."""
-    for site, delivery in found:
-        km = distance_km(site.latitude, site.longitude, reading.latitude, reading.longitude)
-        if km < _SAME_FILE_SITE_KM and (sites_in_file == 1 or delivery.file != path):
-            return site.name
+def _name_for(series: SiteSeries, path: Path, earlier: list[_Part], sites_in_file: int) -> str:
+    """Name a nameless site. Nameless files of one place are one site, called after the first of them."""
+    for part in earlier:
+        km = distance_km(part.site.latitude, part.site.longitude, series.latitude, series.longitude)
+        if km < _SAME_FILE_SITE_KM and (sites_in_file == 1 or part.path != path):
+            return part.site.name
     by_file = sites_in_file == 1 and slug(path.stem)
-    return path.stem if by_file else coordinates_name(reading.latitude, reading.longitude)
+    return path.stem if by_file else coordinates_name(series.latitude, series.longitude)
 
 
-def _jobs(
-    found: list[tuple[Site, Delivery]], call: Import, settings: Settings, connection: Connection, say: Say
-) -> list[Job]:
-    register, feeds = SiteResolver(stored_sites(connection)), stored_feeds(connection)
-    grouped: dict[tuple[str, str], list[Delivery]] = {}
-    for site, delivery in found:
-        source = slug(call.source or delivery.reading.source).removesuffix("-monthly")
-        source += "-monthly" if not delivery.dated else ""
-        grouped.setdefault((register.resolve(site).key, source), []).append(delivery)
-
-    jobs = []
-    for key, deliveries in grouped.items():
-        kinds = {_is_typical(delivery.reading) for delivery in deliveries}
-        if len(kinds) > 1:
-            raise InputError(f"The files of {key[0]} mix long-term and dated values: import them under two labels.")
-        _check_one_place_a_file(deliveries, key[0])
-        feed = with_kind(feeds.get(key, Feed(*key)), kinds.pop(), deliveries[0].origin)
-        job = Job(
-            register.sites[key[0]],
-            replace(feed, diffuse=call.diffuse or feed.diffuse),
-            files=tuple(deliveries),
-        )
-        job.choices(settings)  # refuses a diffuse method that does not suit the data
-        jobs.append(job)
-    for note in register.notes:
-        say(note)
-    return with_stale_siblings(jobs, feeds, settings)
+def _payload(part: _Part, feed: Feed, kept: dict[str, str]) -> raw.RawPayload:
+    """Name the part's raw file. Read in another way than before, it is another reply, with its own record."""
+    name = raw.kept_name(feed.site, feed.source, part.sha256)
+    if name in kept and json.loads(kept[name]) != part.series.how:
+        way = raw.digest(json.dumps(part.series.how).encode())[:8]
+        name = raw.kept_name(feed.site, feed.source, part.sha256, f"-{way}")
+    return raw.RawPayload(name, part.sha256, part.path.name, part.sha256, part.series)
 
 
-def _check_one_place_a_file(deliveries: list[Delivery], site: str) -> None:
-    """Two places of one file are two sites, and the second's values must not replace the first's."""
-    places: dict[Path | None, tuple[float, float]] = {}
-    for delivery in deliveries:
-        place = delivery.reading.latitude, delivery.reading.longitude
-        if (first := places.setdefault(delivery.file, place)) != place:
+def _check_one_place_a_file(parts: list[_Part], site: str) -> None:
+    """Refuse two places of one file under one name: the second's values must not replace the first's."""
+    places: dict[Path, tuple[float, float]] = {}
+    for part in parts:
+        place = part.series.latitude, part.series.longitude
+        if (first := places.setdefault(part.path, place)) != place:
             raise InputError(
-                f"{delivery.origin} has {site} at both {coordinates_name(*first)} and {coordinates_name(*place)}: "
+                f"{part.path.name} has {site} at both {coordinates_name(*first)} and {coordinates_name(*place)}: "
                 "give each place a name of its own."
             )
 
 
-def _is_typical(reading: SiteSeries) -> bool:
-    return bool(reading.frame["year"].isna().all()) if "month" in reading.frame else reading.typical
+def _are_typical(parts: list[_Part], site: str) -> bool:
+    """Tell whether a feed's files hold long-term values. They must all, or none."""
+    answers = {
+        bool(series.frame["year"].isna().all()) if series.kind is Kind.MONTHLY_MEANS else series.typical
+        for series in (part.series for part in parts)
+    }
+    if len(answers) > 1:
+        raise InputError(f"The files of {site} mix long-term and dated values: import them under two labels.")
+    return answers.pop()

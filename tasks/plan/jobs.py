@@ -1,74 +1,115 @@
-"""The unit of work: bring one source of one site up to date."""
+"""The unit of work, which brings one feed up to date, and the plan that lists such jobs."""
 
-import json
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from enum import Enum, auto
 from typing import Any
 
-from solarcore.choices import Choices, choose
+from solarcore.choices import Choices, check_model, choose
+from solarcore.errors import InputError
+from solarcore.place import check_albedo
 from tasks.config.settings import Settings
-from tasks.formats.site_series import SiteSeries
 from tasks.sites.site import Site
 from tasks.sources.online import Span
+from tasks.store.draft import VERSION
 from tasks.store.feeds import Feed
 from tasks.store.migrations import Connection
-from tasks.store.raw import Raw
-from tasks.store.session import VERSION
+from tasks.store.raw import RawPayload
+
+Say = Callable[[str], None]
+
+
+class Purpose(Enum):
+    BACKFILL = auto()  # ask for the wanted days that are missing
+    NIGHTLY = auto()  # the same, and for the revision window
+    IMPORT = auto()
+    RECOMPUTE = auto()
+    FOLLOW = auto()  # recompute, if an earlier job of the run has saved the site's new albedo or model
 
 
 @dataclass(frozen=True)
-class Delivery:
-    """One reply of a source, or one site's part of a file."""
+class SiteJob:
+    """What a run is to do for one source of one site."""
 
-    reading: SiteSeries
-    file: Path | None = None
-    span: Span | None = None
-    raw: Raw | None = None
-
-    @property
-    def dated(self) -> bool:
-        return "month" not in self.reading.frame
-
-    @property
-    def origin(self) -> str:
-        return self.file.name if self.file else "{} to {}".format(*self.span or ())
-
-    def reply_name(self, job: "Job") -> str:
-        return self.raw.name(job.feed.site, job.feed.source) if self.raw else self.origin
-
-
-@dataclass(frozen=True)
-class Job:
+    purpose: Purpose
     site: Site
     feed: Feed
-    wanted: Span | None = None  # the days to hold from an online source
-    revise: bool = False  # ask for the revision window again
-    files: tuple[Delivery, ...] = ()
-    force: bool = False  # recompute even if nothing changed
+    choices: Choices
+    wanted: Span | None = None  # the days to have from an online source
+    files: tuple[RawPayload, ...] = ()
 
     @property
     def label(self) -> str:
         return f"{self.feed.site} ({self.feed.source})"
 
-    def choices(self, settings: Settings) -> Choices:
-        albedo = settings.albedo if self.site.albedo is None else self.site.albedo
-        return choose(self.feed.kind, self.site.model or settings.model, albedo, self.feed.diffuse)
+    @property
+    def result_settings(self) -> dict[str, Any]:
+        """What its results depend on, besides the data."""
+        return asdict(self.choices) | {"version": VERSION}
 
-    def fingerprint(self, settings: Settings) -> str:
-        return json.dumps(asdict(self.choices(settings)) | {"version": VERSION})
+    @property
+    def is_outdated(self) -> bool:
+        """Whether it has results that were computed with other settings."""
+        return self.feed.results is not None and self.feed.results.settings != self.result_settings
 
-    def is_stale(self, settings: Settings) -> bool:
-        return self.force or self.feed.settings != self.fingerprint(settings)
-
-
-Say = Callable[[str], None]
+    @property
+    def must_recompute(self) -> bool:
+        """Whether it has results that are to be computed again even if no data change."""
+        return self.is_outdated or (self.purpose is Purpose.RECOMPUTE and self.feed.results is not None)
 
 
 @dataclass(frozen=True)
-class Plan:
-    """`jobs` is asked twice: of the published store, to refuse early, and again once the run has its turn."""
+class Plan(ABC):
+    """What a command asks for."""
 
     flow: str
-    jobs: Callable[[Connection, Say], list[Job]]
-    options: dict[str, Any] = field(default_factory=dict)
+    settings: Settings
+    options: dict[str, Any]  # for the record of the run: never a secret or a file's content
+    files: Mapping[str, bytes] = field(default_factory=dict, kw_only=True)  # to be kept: in gzip, by payload key
+
+    @abstractmethod
+    def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
+        """List the jobs. This is asked of the published store, to refuse early, and again once the run has its turn."""
+
+    def job(self, purpose: Purpose, site: Site, feed: Feed, **more: Any) -> SiteJob:
+        """Make a job, with the site's own choices or else the settings'."""
+        albedo = self.settings.albedo if site.albedo is None else site.albedo
+        choices = choose(feed.kind, site.model or self.settings.model, albedo, feed.diffuse)
+        return SiteJob(purpose, site, feed, choices, **more)
+
+    def followers(self, jobs: list[SiteJob], feeds: dict[tuple[str, str], Feed]) -> list[SiteJob]:
+        """List the jobs for these sites' other sources, which a change of albedo or model reaches too."""
+        sites, planned = {job.feed.site: job.site for job in jobs}, {(j.feed.site, j.feed.source) for j in jobs}
+        others = (feed for key, feed in feeds.items() if feed.site in sites and key not in planned)
+        return [job for feed in others if (job := self.job(Purpose.FOLLOW, sites[feed.site], feed)).is_outdated]
+
+
+def by_site(jobs: list[SiteJob]) -> list[list[SiteJob]]:
+    """Group the jobs by site, in their order."""
+    sites: dict[str, list[SiteJob]] = {}
+    for job in jobs:
+        sites.setdefault(job.feed.site, []).append(job)
+    return list(sites.values())
+
+
+def check_choices(albedo: float | None, model: str | None) -> None:
+    if albedo is not None:
+        check_albedo(albedo)
+    if model is not None:
+        check_model(model)
+
+
+def with_choices(site: Site, albedo: float | None, model: str | None) -> Site:
+    return replace(site, albedo=site.albedo if albedo is None else albedo, model=model or site.model)
+
+
+def with_typical(feed: Feed, typical: bool, what: str) -> Feed:
+    """Mark the feed as long-term or dated values. The two cannot be merged, and neither may replace the other."""
+    if feed.results and feed.typical not in (None, typical):
+        kinds = ("dated values", "a typical year or long-term means")
+        raise InputError(
+            f"The source {feed.source} of {feed.site} holds {kinds[not typical]}, and {what} "
+            f"would bring {kinds[typical]}: import under another --source label, or remove the site first."
+        )
+    return replace(feed, typical=typical)

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from itertools import groupby
 
+from expectations.checks import Effect, checks_of
 from solarcore.periods import MONTHS, month_name
+from solarcore.variables import Kind
+from tasks.store.feeds import kind_of
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
 
@@ -48,7 +51,7 @@ class Answer:
         return [by_period.get(month) for month in MONTHS]
 
     def lines(self) -> list[tuple[str, str]]:
-        """Each a label and a sentence."""
+        """Give the answer as lines, each a label and a sentence."""
         lines = self._verdict(self.best) if self.best else [("Angle", self._why_not())]
         if scores := self.facts["scores"]:
             first = scores[0]
@@ -115,7 +118,7 @@ class Answer:
 
     def _why_not(self) -> str:
         if not self.facts["coverage"]:
-            return "none yet: no data are held"
+            return "none yet: no data are stored"
         used = {row["month"] for row in self.facts["coverage"] if row["used"]}
         missing = ", ".join(month_name(month) for month in range(1, 13) if month not in used)
         return f"none for the year, which needs every month at least 90% covered; missing: {missing}"
@@ -137,8 +140,9 @@ class Answer:
 
 
 def only_flags(check: str, source: str) -> bool:
-    """Whether the check's warning leaves the data in use, which is common in sound hourly files."""
-    return check in ("rare", "diffuse_ratio", "closure") and not source.endswith("-monthly")
+    """Tell whether the check's warning leaves the data in use, which is common in sound hourly files."""
+    flags_only = check in checks_of("rows", Effect.FLAG) and check not in checks_of("rows", Effect.DROP)
+    return flags_only and kind_of(source) is Kind.INTERVALS
 
 
 def answers_for(connection: Connection, site: str) -> list[Answer]:
@@ -160,7 +164,7 @@ def _facts(connection: Connection, feed: Row) -> dict[str, list[Row]]:
 
 
 def _literal(text: str | None) -> str:
-    """Binding a parameter makes DuckDB import pandas, which takes longer than all the rest of `show`."""
+    """Quote text for SQL. Binding it makes DuckDB import pandas, which takes longer than all the rest of `show`."""
     return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
 
 
@@ -181,7 +185,7 @@ def degrees(low: int, high: int) -> str:
 
 
 def _settings(schedule: list[Row], usual_azimuth: int) -> list[str]:
-    """Each setting with its months, such as `48° Oct to Mar`."""
+    """Word each setting with its months, such as `48° Oct to Mar`."""
 
     def setting(row: Row) -> str:
         return f"{row['tilt_deg']}°" if row["azimuth_deg"] == usual_azimuth and row["tilt_deg"] else plane(row)

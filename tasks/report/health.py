@@ -12,7 +12,7 @@ from tasks.store.select import Row, rows
 
 _RUNS_SHOWN = 8
 _FEEDS = f"""
-    WITH held AS (
+    WITH stored AS (
         SELECT site, source, min(time_utc)::DATE AS first, max(time_utc)::DATE AS last,
             round((date_diff('minute', least(min(time_utc), min(nightly_from)), max(time_utc))
                 + arg_max(minutes, time_utc) - coalesce(sum(minutes) FILTER ({USABLE}), 0)) / 60
@@ -26,7 +26,7 @@ _FEEDS = f"""
         FROM quality_checks WHERE outcome <> 'pass' GROUP BY ALL
     )
     SELECT * FROM feeds
-    LEFT JOIN held USING (site, source) LEFT JOIN months USING (site, source)
+    LEFT JOIN stored USING (site, source) LEFT JOIN months USING (site, source)
     LEFT JOIN warned USING (site, source, run_id)
     ORDER BY site, source
 """
@@ -54,7 +54,7 @@ def health_of(home: Home, connection: Connection) -> Health:
 
 
 def _judge(feed: Row) -> list[str]:
-    """Adds the feed's `freshness`, and returns what is wrong with it."""
+    """Add the feed's `freshness`, and return what is wrong with it."""
     faults = [feed["last_error"]] if feed["last_error"] else []
     if "clock" in (feed["warnings"] or ()):
         faults.append("the clock is in doubt, so east and west results are unreliable; `show` has the remedy")

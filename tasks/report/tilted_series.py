@@ -9,9 +9,10 @@ from solarcore.models import MODELS, select
 from solarcore.planes.series import plane_series
 from solarcore.planes.transposition import Ground, check_tilts
 from solarcore.sky.prepare import prepare_sky
+from solarcore.variables import Kind
 from tasks.store.feeds import Feed, stored_feeds
 from tasks.store.migrations import Connection
-from tasks.store.readings import load_held, usable_readings
+from tasks.store.readings import load_readings, usable_readings
 from tasks.store.select import rows
 
 
@@ -24,7 +25,7 @@ def series_of(
     models: list[str] | None,
     ground: Ground,
 ) -> Iterator[pd.DataFrame]:
-    """One frame for each model. What is not given is the recommendation's."""
+    """Give one frame for each model. What is not given is the recommendation's."""
     feed = _hourly_feed(connection, site, source)
     (stored,) = rows(
         connection,
@@ -43,9 +44,9 @@ def series_of(
         raise InputError("The plane is out of range: give --tilt 0 to 90 and --azimuth 0 to 360 (south is 180).")
     chosen = select(models or [stored["model"] if stored["model"] in MODELS else "perez_1990"])
 
-    held = load_held(connection, feed)
+    readings = load_readings(connection, feed)
     sky = prepare_sky(
-        usable_readings(held),
+        usable_readings(readings),
         stored["latitude"],
         stored["longitude"],
         albedo=stored["albedo"],
@@ -54,16 +55,16 @@ def series_of(
 
     def frame(index: int) -> pd.DataFrame:
         model = chosen[index]
-        about = held[["minutes"]].assign(model=model.id, tilt_deg=float(tilt), azimuth_deg=float(azimuth))
-        values = plane_series(sky, model, tilt, azimuth, ground).round(3).set_axis(held.index)
-        whole = pd.concat([about, values, held["flags"].astype(str)], axis=1)
+        about = readings[["minutes"]].assign(model=model.id, tilt_deg=float(tilt), azimuth_deg=float(azimuth))
+        values = plane_series(sky, model, tilt, azimuth, ground).round(3).set_axis(readings.index)
+        whole = pd.concat([about, values, readings["flags"].astype(str)], axis=1)
         return whole.tz_convert(None).reset_index()
 
     return map(frame, range(len(chosen)))
 
 
 def _hourly_feed(connection: Connection, site: str, source: str | None) -> Feed:
-    feeds = [f for f in stored_feeds(connection).values() if f.site == site and f.settings and not f.monthly]
+    feeds = [f for f in stored_feeds(connection).values() if f.site == site and f.results and f.kind is Kind.INTERVALS]
     if not feeds:
         raise InputError(f"{site} holds no intervals: backfill it, or import an hourly file.")
     matching = [feed for feed in feeds if source in (None, feed.source)]

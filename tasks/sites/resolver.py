@@ -19,7 +19,7 @@ class SiteResolver:
             self._keys_by_name.setdefault(slug(site.name), []).append(key)
 
     def resolve(self, site: Site) -> Site:
-        """The site to use. A known name within 30 km keeps its stored place; a known key further off is refused."""
+        """Find the site to use. A known name within 30 km keeps its place; a known key further off is refused."""
         name = slug(site.name)
         namesakes = [self.sites[key] for key in (site.key, *self._keys_by_name.get(name, ())) if key in self.sites]
         for known in namesakes:
@@ -45,3 +45,8 @@ class SiteResolver:
             model=given.model or known.model,
         )
         return self.sites[known.key]
+
+
+def coordinates_name(latitude: float, longitude: float) -> str:
+    """Name a site that has no name, such as `31.2N 29.9E`."""
+    return f"{abs(latitude):g}{'S' if latitude < 0 else 'N'} {abs(longitude):g}{'W' if longitude < 0 else 'E'}"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from solarcore.errors import InputError
+from solarcore.variables import Kind
 from tasks.sources.online import FetchError, Limits, OnlineSource, SourceClosedError, Span, TransientError
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 _SERVICE = "Service=WPS&Request=Execute&Identifier=get_cams_radiation&version=1.0.0&RawDataOutput=irradiation"
 _EXCEPTION = re.compile(rb"<(?:\w+:)?ExceptionText[^>]*>(.*?)</", re.DOTALL)
+_PROMISED_END = re.compile(rb"Date end \(ISO 8601\)\W+(\d{4}-\d\d-\d\dT\d\d:\d\d)")
+_SEPARATORS = 10  # in a whole row
 
 
 def _email(settings: Settings) -> str:
@@ -41,9 +44,7 @@ def _url(settings: Settings, site: Site, span: Span) -> str:
     return f"{settings.cams_url}?DataInputs={';'.join(f'{k}={v}' for k, v in inputs.items())}&{_SERVICE}"
 
 
-def _parse(status: int, body: bytes) -> SiteSeries:
-    from tasks.formats.cams_csv import parse_csv
-
+def _check(status: int, body: bytes) -> None:
     # Errors come as XML, under HTTP 400 or, from older servers, 200.
     if found := _EXCEPTION.findall(body[:65536]):
         text = " ".join(html.unescape(b" ".join(found).decode(errors="replace")).split())
@@ -54,19 +55,29 @@ def _parse(status: int, body: bytes) -> SiteSeries:
         raise FetchError(f"refused the request: {text}")
     if status != 200:
         raise FetchError(f"refused the request (HTTP {status})")
+    end, last_row = _PROMISED_END.search(body[:65536]), body.rstrip().rpartition(b"\n")[2]
+    if not last_row[:1].isdigit() or last_row.count(b";") < _SEPARATORS or (end and b"/" + end[1] not in last_row):
+        raise TransientError("sent a reply that is cut off or not its CSV")
+
+
+def _parse(body: bytes) -> SiteSeries:
+    from tasks.formats.cams_csv import parse_csv
+
     try:
         return parse_csv(body)
     except InputError as error:
-        raise TransientError(f"sent a reply that cannot be used: {error}") from None
+        raise FetchError(f"sent a reply that cannot be used: {error}") from None
 
 
 HOURLY = OnlineSource(
     name="cams",
     title="SoDa CAMS",
+    kind=Kind.INTERVALS,
     first_date=date(2004, 2, 1),
     usual_lag_days=5,  # two days, and room for a missed night or two
     unserved_days=2,
     url=_url,
+    check=_check,
     parse=_parse,
     limits=lambda settings: Limits(at_once=1, per_day=settings.cams_requests_per_day),
     secret=_email,

@@ -1,6 +1,5 @@
 """Asking an online source: time-outs, retries, and messages that never hold the request's address."""
 
-import io
 import logging
 import re
 import time
@@ -12,9 +11,7 @@ import requests
 import tenacity
 import urllib3
 
-from tasks.config.home import Home
 from tasks.config.settings import Settings
-from tasks.formats.site_series import SiteSeries
 from tasks.sites.site import Site
 from tasks.sources.online import (
     FetchError,
@@ -25,10 +22,9 @@ from tasks.sources.online import (
     UnreachableError,
 )
 from tasks.sources.rate_limit import RateLimiter
-from tasks.store import raw
 
 MAX_REPLY_BYTES = 50_000_000
-_ATTEMPTS = 3
+_ATTEMPTS = 5
 _CONNECT_SECONDS = 6
 _LONGEST_WAIT_SECONDS = 300
 _DOWN_AFTER_SITES = 10  # this many sites in a row without one good reply
@@ -42,45 +38,39 @@ class _NoConnectionError(TransientError):
 
 
 class Client:
-    def __init__(self, source: OnlineSource, settings: Settings, home: Home, gate: RateLimiter) -> None:
-        self.source, self._settings, self._home, self._gate = source, settings, home, gate
+    """Asks one source, within its provider's limits."""
+
+    def __init__(self, source: OnlineSource, settings: Settings, limiter: RateLimiter) -> None:
+        self.source, self._settings, self._limiter = source, settings, limiter
         self._failing: set[str] = set()
 
-    def fetch(self, site: Site, span: Span) -> tuple[SiteSeries, raw.Raw]:
-        key = f"{self.source.name} {site.key} {site.latitude} {site.longitude} {span.first} {span.last}"
-        pending = raw.pending_path(self._home, key)
-        if body := raw.left_over(pending):
-            reading = self.source.parse(200, body)
-        else:
-            reading, body = self._download(site, span)
-        return reading, raw.hold(pending, io.BytesIO(body))
-
-    def _download(self, site: Site, span: Span) -> tuple[SiteSeries, bytes]:
+    def download(self, site: Site, span: Span) -> bytes:
+        """Ask for one span until a whole reply comes, or raise a FetchError."""
         url = self.source.url(self._settings, site, span)
         backoff = self._settings.http_backoff_seconds
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(TransientError),
             stop=tenacity.stop_after_attempt(_ATTEMPTS),
             wait=tenacity.wait_exponential(backoff) + tenacity.wait_random(0, backoff),
-            sleep=self._gate.sleep,
+            sleep=self._limiter.sleep,
             reraise=True,
         )
         try:
             reply = retrying(self._attempt, url)
         except _NoConnectionError:
             reason = f"cannot be reached at {urlsplit(url).hostname}: check the network, and run again"
-            raise self._gate.close(UnreachableError(reason)) from None
+            raise self._limiter.close(UnreachableError(reason)) from None
         except TransientError as error:
             self._failing.add(site.key)
             if len(self._failing) >= _DOWN_AFTER_SITES:
                 reason = f"seems to be down: it {error}, as for {_DOWN_AFTER_SITES} sites in a row"
-                self._gate.close(SourceClosedError(reason))
+                self._limiter.close(SourceClosedError(reason))
             raise
         self._failing.clear()
         return reply
 
-    def _attempt(self, url: str) -> tuple[SiteSeries, bytes]:
-        with self._gate.request():
+    def _attempt(self, url: str) -> bytes:
+        with self._limiter.request():
             reply = self._get(url)
             if isinstance(reply, FetchError):
                 raise reply
@@ -88,17 +78,18 @@ class Client:
             if status == 429 or status >= 500:
                 if retry_after > _LONGEST_WAIT_SECONDS:
                     reason = f"asks to wait {retry_after / 60:.0f} minutes (HTTP {status}): run again later"
-                    raise self._gate.close(SourceClosedError(reason))
-                self._gate.pause(retry_after)
+                    raise self._limiter.close(SourceClosedError(reason))
+                self._limiter.pause(retry_after)
                 raise TransientError(f"answered HTTP {status}")
             body = self._without_secret(body)
             try:
-                return self.source.parse(status, body), body
+                self.source.check(status, body)
             except SourceClosedError as error:  # before the slot passes to the next request
-                raise self._gate.close(error) from None
+                raise self._limiter.close(error) from None
+            return body
 
     def _get(self, url: str) -> tuple[int, float, bytes] | FetchError:
-        """Returns its error, so that the library's own, which quotes the address, is never chained to it."""
+        """Make one request. Its error is returned, so that the library's, which quotes the address, is not chained."""
         patience = self._settings.http_timeout_seconds
         timeout = (min(_CONNECT_SECONDS, patience), patience)
         body = bytearray()
@@ -121,7 +112,7 @@ class Client:
         return response.status_code, _retry_after(response), bytes(body)
 
     def _without_secret(self, body: bytes) -> bytes:
-        """A service may echo the credential, in an error or in a header line."""
+        """Blank the credential, which a service may echo in an error or in a header line."""
         secret = self.source.secret(self._settings)
         if not secret:
             return body
@@ -135,7 +126,7 @@ def _declared_length(response: requests.Response) -> int:
 
 
 def _retry_after(response: requests.Response) -> float:
-    """In seconds; the header holds either those or a date."""
+    """Read Retry-After in seconds; the header holds either those or a date."""
     header = response.headers.get("Retry-After", "")
     with suppress(ValueError):
         return float(header)

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, NamedTuple
+
+from solarcore.variables import Kind
+from tasks import now
 
 if TYPE_CHECKING:
     from tasks.config.settings import Settings
@@ -18,6 +21,9 @@ class Span(NamedTuple):
 
     first: date
     last: date
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}"
 
 
 class FetchError(Exception):
@@ -46,10 +52,16 @@ class Limits(NamedTuple):
 class OnlineSource:
     name: str
     title: str
+    kind: Kind
     first_date: date
     usual_lag_days: int  # data this old are up to date
     unserved_days: int  # the latest days, which must not be asked for
     url: Callable[[Settings, Site, Span], str]
-    parse: Callable[[int, bytes], SiteSeries]  # from the status and the body; raises FetchError
+    check: Callable[[int, bytes], None]  # raises FetchError unless the status and the body are those of whole data
+    parse: Callable[[bytes], SiteSeries]  # raises FetchError
     limits: Callable[[Settings], Limits]
     secret: Callable[[Settings], str | None] = lambda _: None  # raises InputError if it is needed and unset
+
+    @property
+    def last_served(self) -> date:
+        return now.today() - timedelta(self.unserved_days)

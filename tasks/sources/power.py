@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 from solarcore.errors import InputError
+from solarcore.variables import Kind
 from tasks.sources.online import FetchError, Limits, OnlineSource, Span, TransientError
 
 if TYPE_CHECKING:
@@ -32,20 +33,23 @@ def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
     return _url(settings, "hourly", _HOURLY, site, **dates)
 
 
-def _parse(status: int, body: bytes, parameters: tuple[str, ...]) -> SiteSeries:
-    from tasks.formats.power_files import parse_json
-
+def _check(status: int, body: bytes) -> None:
     if status != 200:
         raise FetchError(f"refused the request (HTTP {status}){_complaint(_document(body))}")
+    if not body.lstrip().startswith(b"{") or body.count(b"{") != body.count(b"}"):
+        raise TransientError("sent a reply that is cut off or not JSON")
+
+
+def _parse(body: bytes, parameters: tuple[str, ...]) -> SiteSeries:
+    from tasks.formats.power_files import parse_json
+
     try:
-        reading = parse_json(body)
+        series = parse_json(body)
     except InputError as error:
-        if _document(body) is None:
-            raise TransientError("sent a reply that is cut off or not JSON") from None
         raise FetchError(f"sent a reply that cannot be used: {error}") from None
-    if missing := [code for code in parameters if code not in reading.how["parameters"].split(",")]:
+    if missing := [code for code in parameters if code not in series.how["parameters"].split(",")]:
         raise FetchError(f"left {' and '.join(missing)} out of its reply")
-    return reading
+    return series
 
 
 def _document(body: bytes) -> Any:
@@ -56,7 +60,7 @@ def _document(body: bytes) -> Any:
 
 
 def _complaint(document: Any) -> str:
-    """POWER words its errors in three shapes."""
+    """Take the message from an error reply, which POWER gives in three shapes."""
     if not isinstance(document, dict):
         return ""
     found = document.get("messages") or document.get("detail") or document.get("message") or []
@@ -70,16 +74,19 @@ def _complaint(document: Any) -> str:
 HOURLY = OnlineSource(
     name="nasa-power",
     title="NASA POWER",
+    kind=Kind.INTERVALS,
     first_date=date(2001, 1, 1),
     usual_lag_days=185,  # three to five months, and then a whole month is published at once
     unserved_days=0,
     url=_hourly_url,
-    parse=lambda status, body: _parse(status, body, _HOURLY),
+    check=_check,
+    parse=lambda body: _parse(body, _HOURLY),
     limits=lambda settings: Limits(at_once=4, per_minute=settings.power_requests_per_minute),
 )
 MONTHLY = replace(
     HOURLY,
     name="nasa-power-monthly",
+    kind=Kind.MONTHLY_MEANS,
     url=lambda settings, site, _: _url(settings, "climatology", _MONTHLY, site),
-    parse=lambda status, body: _parse(status, body, _MONTHLY),
+    parse=lambda body: _parse(body, _MONTHLY),
 )

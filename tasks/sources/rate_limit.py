@@ -11,14 +11,16 @@ from pathlib import Path
 
 from tasks import now
 from tasks.config.home import replacing
+from tasks.errors import store_error
 from tasks.sources.online import Limits, SourceClosedError
 
 _MINUTE = 60.0
 
 
 class RateLimiter:
+    """Lets requests through within the limits. The `ledger` file counts the day's across runs, crashed ones too."""
+
     def __init__(self, limits: Limits, ledger: Path) -> None:
-        """`ledger` counts the day's requests across runs, crashed ones included."""
         self._limits, self._ledger = limits, ledger
         self._slots = threading.Semaphore(limits.at_once)
         self._turn = threading.Lock()
@@ -34,7 +36,7 @@ class RateLimiter:
         return refusal
 
     def pause(self, seconds: float) -> None:
-        """A provider that asks one request to wait means all of them."""
+        """Make all requests wait, which is what a provider means when it asks one to."""
         self._paused_until = max(self._paused_until, time.monotonic() + seconds)
 
     def sleep(self, seconds: float) -> None:
@@ -44,6 +46,7 @@ class RateLimiter:
 
     @contextmanager
     def request(self) -> Iterator[None]:
+        """Wait for a request's turn, and keep its slot for the block."""
         with self._slots:
             with self._turn:
                 if self._recent and len(self._recent) == self._limits.per_minute:
@@ -57,11 +60,21 @@ class RateLimiter:
         if not self._limits.per_day:
             return
         day = now.today().isoformat()
-        used = json.loads(self._ledger.read_text()).get(day, 0) if self._ledger.exists() else 0
+        used = self._used_on(day)
         if used >= self._limits.per_day:
             raise SourceClosedError(
                 f"allows {self._limits.per_day} requests a day and today's quota is spent: "
                 "the next run after midnight UTC goes on from here"
             )
-        with replacing(self._ledger) as path:
-            path.write_text(json.dumps({day: used + 1}))
+        try:
+            with replacing(self._ledger) as path:
+                path.write_text(json.dumps({day: used + 1}))
+        except OSError as error:
+            raise store_error(error) from error
+
+    def _used_on(self, day: str) -> int:
+        """Read the day's count. An unreadable ledger starts again: the provider keeps the count that matters."""
+        try:
+            return int(json.loads(self._ledger.read_bytes())[day])
+        except (OSError, ValueError, LookupError, TypeError):
+            return 0

@@ -1,6 +1,8 @@
-"""Validate: what of a delivery may join a feed's held readings."""
+"""Validate: parse new data, check them, and merge them with the stored data."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,100 +12,121 @@ from expectations.structure import Batch, check_structure
 from expectations.validator import Validator
 from expectations.verdicts import judge
 from solarcore.studies.scoring import measured_planes
-from tasks.plan.jobs import Delivery, Job
+from solarcore.variables import Kind
+from tasks.formats.site_series import SiteSeries, has_value
+from tasks.plan.jobs import SiteJob
 from tasks.sites.site import distance_km
-from tasks.stages.merge import Merged, has_value, merge, same_readings
+from tasks.sources.catalog import SOURCES
+from tasks.sources.online import FetchError
+from tasks.stages.merge import Merged, merge, same_readings, trimmed
+from tasks.stages.parse import describe, parse
+from tasks.stages.values import Validated
+from tasks.store.raw import RawPayload
 
 
-@dataclass
-class Intake:
-    frame: pd.DataFrame  # what the feed holds afterwards
-    changed: bool = False
-    added: int = 0
-    revised: int = 0
-    findings: list[Finding] = field(default_factory=list)
-    validator: Validator = field(default_factory=Validator)
-
-    @property
-    def refusal(self) -> str | None:
-        return rejection_of(self.findings)
+class _New(NamedTuple):
+    payload: RawPayload
+    series: SiteSeries
 
 
-def take_in(job: Job, held: pd.DataFrame, deliveries: list[Delivery]) -> Intake:
-    """Check each batch, merge it, and check the whole, since runs and months reach across batches.
+def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame, data_docs: bool = False) -> Validated:
+    """Work out the feed's readings after this run. If a check rejects the new data, the stored data stand."""
+    new, errors = [], []
+    for payload in payloads:
+        try:
+            new.append(_New(payload, parse(job, payload)))
+        except FetchError as error:
+            errors.append(f"{SOURCES[job.feed.source].title} {str(error).rstrip('.')}")
 
-    If a blocking check fails, nothing of the deliveries is taken and the held readings stand.
-    """
-    intake = Intake(held)
-    judged_whole = False
-    for batch in _batches(job, deliveries):
-        parts = [Batch(d.reading.frame, _km_from_site(job, d), d.span if d.dated else None) for d in batch]
-        intake.findings = worst_of([check_structure(intake.validator, job.feed.kind, parts)], intake.findings)
-        if intake.refusal:
-            break
-        new = merge(held.iloc[:0], _frame_of(job, batch)).frame
-        if not new.empty:
-            new = _judged(job, intake, new)
-        if intake.refusal:
-            break
-        judged_whole = intake.frame.empty or bool(job.feed.typical)
-        untrimmed = new if judged_whole else _with_fill(new, _frame_of(job, batch))
-        intake.frame, added, revised = _merge(job, intake.frame, untrimmed)
-        intake.added, intake.revised = intake.added + added, intake.revised + revised
-
-    if not (intake.refusal or judged_whole or intake.frame.empty):
-        intake.frame = _judged(job, intake, intake.frame)
-    if intake.refusal:
-        return Intake(held, findings=intake.findings, validator=intake.validator)
-    intake.changed = not (same_readings(intake.frame, held) and _same_flags(intake.frame, held))
-    return intake
-
-
-def _judged(job: Job, intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with its verdicts. Gaps are judged on the latest frame alone, which is the fullest."""
-    verdict = judge(
-        intake.validator, job.feed.kind, frame, job.site.latitude, job.site.longitude, bool(job.feed.typical)
+    checks = _Checks(job)
+    merged = checks.merge_all(stored, new)
+    if rejection := rejection_of(checks.findings):
+        errors.append(f"rejected, because {rejection}")
+    validated = Validated(
+        job.label,
+        job.site,
+        findings=tuple(checks.findings),
+        parsed={payload.key: describe(series) for payload, series in new},
+        errors=tuple(dict.fromkeys(errors)),
+        validations=tuple(checks.validator.results) if data_docs else (),
     )
-    earlier = [finding for finding in intake.findings if finding.check_name != "coverage"]
-    intake.findings = worst_of(verdict.findings, earlier)
-    return frame.assign(flags=verdict.flags, usable=verdict.usable)
+    changed = not (rejection or same_readings(job.feed.kind, merged.frame, stored))
+    if rejection or not (changed or job.must_recompute):
+        return validated
+    return replace(validated, frame=merged.frame, changed=changed, added=merged.added, revised=merged.revised)
 
 
-def _with_fill(judged: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:
-    """Put back the fill around the judged rows: next to held readings it is a gap, and stored as NULL."""
+class _Checks:
+    """The checks of one job, and what they have found so far."""
+
+    def __init__(self, job: SiteJob) -> None:
+        self.validator = Validator()
+        self.findings: list[Finding] = []
+        self._job, self._kind = job, job.feed.kind
+
+    def merge_all(self, stored: pd.DataFrame, new: list[_New]) -> Merged:
+        """Check each batch, merge it, and check the whole, since runs and months reach across batches."""
+        total, judged_whole = Merged(stored), False
+        for batch in _batches(self._job, new, stored):
+            parts = [_as_asked(self._job, each) for each in batch]
+            self.findings = worst_of([check_structure(self.validator, self._kind, parts)], self.findings)
+            if rejection_of(self.findings):
+                return total
+            whole = _frame_of(self._kind, batch)
+            judged = self._judged(trimmed(whole))
+            if rejection_of(self.findings):
+                return total
+            judged_whole = total.frame.empty or bool(self._job.feed.typical)
+            frame, added, revised = self._merge(total.frame, judged if judged_whole else _untrimmed(judged, whole))
+            total = Merged(frame, total.added + added, total.revised + revised)
+        return total if judged_whole else total._replace(frame=self._judged(total.frame))
+
+    def _judged(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Add the verdicts to a frame. Gaps are judged on the latest frame alone, which is the fullest."""
+        if frame.empty:
+            return frame.assign(usable=False)
+        site, whole = self._job.site, bool(self._job.feed.typical)
+        verdict = judge(self.validator, self._kind, frame, site.latitude, site.longitude, whole)
+        self.findings = worst_of(verdict.findings, [each for each in self.findings if each.check_name != "coverage"])
+        return frame.assign(flags=verdict.flags, usable=verdict.usable)
+
+    def _merge(self, stored: pd.DataFrame, new: pd.DataFrame) -> Merged:
+        merged = merge(self._kind, stored, new, keep_components=not self._job.files)
+        replaces_all = self._job.feed.typical and has_value(new).any()
+        return merged._replace(frame=trimmed(new)) if replaces_all else merged
+
+
+def _batches(job: SiteJob, new: list[_New], stored: pd.DataFrame) -> list[list[_New]]:
+    """Group what is checked together: a source's replies, which never overlap, or else each file in its turn."""
+    new = [each for each in new if not each.series.frame.empty]
+    if job.files:
+        return [[each] for each in new]
+    unpublished = stored.empty and not any(has_value(each.series.frame).any() for each in new)
+    return [new] if new and not unpublished else []
+
+
+def _as_asked(job: SiteJob, new: _New) -> Batch:
+    """Pair a series with what was asked of it. A file was asked nothing: its place decided its site."""
+    series, site = new.series, job.site
+    if job.files:
+        return Batch(series.frame)
+    km = distance_km(series.latitude, series.longitude, site.latitude, site.longitude)
+    return Batch(series.frame, km, new.payload.span if series.kind is Kind.INTERVALS else None)
+
+
+def _frame_of(kind: Kind, batch: list[_New]) -> pd.DataFrame:
+    """Join a batch's readings in time order, each row with the name of its reply."""
+    names = pd.Index([each.payload.name for each in batch])
+    frame = pd.concat([each.series.frame for each in batch], ignore_index=kind is Kind.MONTHLY_MEANS)
+    distinct = names.unique()
+    codes = np.repeat(distinct.get_indexer(names), [len(each.series.frame) for each in batch])
+    frame["reply"] = pd.Categorical.from_codes(codes, distinct)
+    frame = frame.drop(columns=["stamp"] if measured_planes(frame) else ["stamp", "albedo"], errors="ignore")
+    return frame.sort_values(["year", "month"]) if kind is Kind.MONTHLY_MEANS else frame.sort_index()
+
+
+def _untrimmed(judged: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:
+    """Put back the missing values around the judged rows: next to stored readings they are a gap."""
     if len(judged) == len(whole):
         return judged
     return whole.assign(usable=judged["usable"].reindex(whole.index, fill_value=False))
-
-
-def _merge(job: Job, held: pd.DataFrame, new: pd.DataFrame) -> Merged:
-    merged = merge(held, new, keep_components=job.wanted is not None)
-    if job.feed.typical and has_value(new).any():
-        return merged._replace(frame=merge(held.iloc[:0], new).frame)
-    return merged
-
-
-def _batches(job: Job, deliveries: list[Delivery]) -> list[list[Delivery]]:
-    """A source's replies never overlap and are one batch; each file is its own, in the order given."""
-    deliveries = [delivery for delivery in deliveries if not delivery.reading.frame.empty]
-    return [deliveries] if job.wanted and deliveries else [[delivery] for delivery in deliveries]
-
-
-def _frame_of(job: Job, batch: list[Delivery]) -> pd.DataFrame:
-    names = pd.Index([delivery.reply_name(job) for delivery in batch])
-    frame = pd.concat([delivery.reading.frame for delivery in batch], ignore_index=job.feed.monthly)
-    distinct = names.unique()
-    codes = distinct.get_indexer(names)
-    frame["reply"] = pd.Categorical.from_codes(np.repeat(codes, [len(d.reading.frame) for d in batch]), distinct)
-    frame = frame.drop(columns=["stamp"] if measured_planes(frame) else ["stamp", "albedo"], errors="ignore")
-    return frame.sort_values(["year", "month"]) if "month" in frame else frame.sort_index()
-
-
-def _km_from_site(job: Job, delivery: Delivery) -> float:
-    """Only a reply can be for the wrong place: a file's place was settled when its site was."""
-    reading, site = delivery.reading, job.site
-    return distance_km(reading.latitude, reading.longitude, site.latitude, site.longitude) if job.wanted else 0.0
-
-
-def _same_flags(frame: pd.DataFrame, held: pd.DataFrame) -> bool:
-    return frame.empty or frame["flags"].astype(str).equals(held["flags"].astype(str).set_axis(frame.index))

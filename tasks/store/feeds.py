@@ -1,19 +1,40 @@
-"""What the store knows of its sites and their sources. A feed is one source of one site."""
+"""What the store knows of its sites and their feeds. A feed is one source of one site."""
 
 import difflib
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any, NamedTuple
 
+from expectations.checks import Effect, checks_of
 from solarcore.errors import InputError
 from solarcore.variables import Kind
 from tasks.sites.site import Site, slug
 from tasks.store.migrations import Connection
-from tasks.store.select import rows
+from tasks.store.select import Row, rows
 
-# Whether a row of `irradiance` has a value that no check has rejected.
-USABLE = """(coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL
-    AND NOT regexp_matches(flags, 'possible|stuck_sensor|clearness'))"""
+# Whether a row of `irradiance` has a value that no check has dropped.
+USABLE = f"""(coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL
+    AND NOT regexp_matches(flags, '{"|".join(checks_of("rows", Effect.DROP))}'))"""
+
+_MONTHLY = "-monthly"
+
+
+def source_label(name: str, kind: Kind) -> str:
+    """Give the `source` column's value. Its ending is how the store records the kind."""
+    return name.removesuffix(_MONTHLY) + (_MONTHLY if kind is Kind.MONTHLY_MEANS else "")
+
+
+def kind_of(source: str) -> Kind:
+    return Kind.MONTHLY_MEANS if source.endswith(_MONTHLY) else Kind.INTERVALS
+
+
+class Results(NamedTuple):
+    """What a feed's stored results were computed with."""
+
+    settings: dict[str, Any]
+    run_id: str
 
 
 @dataclass(frozen=True)
@@ -25,17 +46,21 @@ class Feed:
     nightly_from: date | None = None
     typical: bool | None = None
     diffuse: str = "erbs"
-    settings: str | None = None
-    run_id: str | None = None
+    results: Results | None = None
     last_error: str | None = None
 
     @property
     def kind(self) -> Kind:
-        return Kind.MONTHLY_MEANS if self.monthly else Kind.INTERVALS
+        return kind_of(self.source)
 
-    @property
-    def monthly(self) -> bool:
-        return self.source.endswith("-monthly")
+    @classmethod
+    def from_row(cls, row: Row) -> "Feed":
+        settings, run_id = row.pop("settings"), row.pop("run_id")
+        return cls(**row, results=Results(json.loads(settings), run_id) if settings else None)
+
+    def to_row(self) -> Row:
+        settings, run_id = (json.dumps(self.results.settings), self.results.run_id) if self.results else (None, None)
+        return vars(self) | {"settings": settings, "run_id": run_id}
 
 
 def stored_sites(connection: Connection) -> dict[str, Site]:
@@ -46,11 +71,11 @@ def stored_sites(connection: Connection) -> dict[str, Site]:
 
 def stored_feeds(connection: Connection) -> dict[tuple[str, str], Feed]:
     found = rows(connection, "SELECT * FROM feeds ORDER BY site, source")
-    return {(row["site"], row["source"]): Feed(**row) for row in found}
+    return {(row["site"], row["source"]): Feed.from_row(row) for row in found}
 
 
 def find_sites(connection: Connection, queries: Iterable[str] | None) -> list[str]:
-    """The keys of the sites that the user means by key or by name; all of them if none is given."""
+    """Find the keys of the sites that the user means by key or by name; all of them if none is given."""
     names = dict(connection.execute("SELECT site, name FROM sites ORDER BY site").fetchall())
     return list(dict.fromkeys(_find(names, query) for query in queries)) if queries else list(names)
 

@@ -66,7 +66,7 @@ def forget(home: Home, runs: list[Run]) -> None:
 
 
 def unpublished(home: Home) -> list[Run]:
-    """The noted runs. One that says it is running while nobody holds the lock has crashed."""
+    """List the noted runs. One that says it is running while nobody holds the lock has crashed."""
     runs = _read(home)
     if all(run.state != "running" for run in runs):
         return runs

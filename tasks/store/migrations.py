@@ -22,7 +22,7 @@ def create(connection: Connection) -> None:
 
 
 def format_of(connection: Connection) -> int:
-    """The store's format; one that this version cannot read is refused."""
+    """Read the store's format; one that this version cannot read is refused."""
     try:
         ((version,),) = connection.execute("SELECT version FROM store_format").fetchall()
     except (duckdb.CatalogException, ValueError):
@@ -35,7 +35,7 @@ def format_of(connection: Connection) -> int:
 
 
 def migrate(connection: Connection) -> None:
-    """Only ever called on a copy, so a step that fails costs nothing."""
+    """Bring a store to the current format. It is only ever a copy, so a step that fails costs nothing."""
     for version in range(format_of(connection) + 1, current_format() + 1):
         try:
             connection.execute(STEPS[version])

@@ -15,7 +15,7 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.St
 
 @contextmanager
 def users_query(connection: Connection, sql: str) -> Iterator[None]:
-    """For running the query and fetching its rows: an error in either is the user's to mend."""
+    """Check a query, and word any error in running it or fetching its rows as the user's to mend."""
     try:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type not in _READING:

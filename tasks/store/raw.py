@@ -1,72 +1,97 @@
 """Replies and imported files, kept compressed under the home's `raw` folder.
 
-A reply waits in `pending` until its run is published. A run that follows a crash finds it there and does
+A reply waits in `_pending` until its run is published. A run that follows a crash finds it there and does
 not ask the source again.
 """
+
+from __future__ import annotations
 
 import gzip
 import hashlib
 import shutil
 import time
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING
 
 from tasks.config.home import Home, replacing
+from tasks.errors import store_error
+
+if TYPE_CHECKING:
+    from tasks.formats.site_series import SiteSeries
+    from tasks.sources.online import Span
 
 _PENDING_SECONDS = 2 * 86400  # after that the source may have revised it
 
 
 @dataclass(frozen=True)
-class Raw:
-    pending: Path
-    sha256: str
+class RawPayload:
+    """One reply of a source, or one site's part of a file."""
 
-    def name(self, site: str, source: str) -> str:
-        return f"{site}/{source}/{self.sha256[:16]}.gz"
+    name: str  # where it is kept, under the raw folder
+    key: str  # what it waits under until then
+    origin: str  # the days asked for, or the file's name
+    sha256: str
+    content: bytes | SiteSeries  # a reply, in gzip. A file is parsed already, since only that tells its sites
+    span: Span | None = None
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def pack(content: bytes) -> bytes:
+    return gzip.compress(content, compresslevel=1, mtime=0)
+
+
+def kept_name(site: str, source: str, sha256: str, suffix: str = "") -> str:
+    return f"{site}/{source}/{sha256[:16]}{suffix}.gz"
 
 
 def _pending_folder(home: Home) -> Path:
     return home.raw / "_pending"  # no slug holds an underscore
 
 
-def pending_path(home: Home, key: str) -> Path:
-    return _pending_folder(home) / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.gz"
+def _pending_path(home: Home, key: str) -> Path:
+    return _pending_folder(home) / f"{digest(key.encode())[:32]}.gz"
 
 
-def hold(pending: Path, content: BinaryIO) -> Raw:
-    digest = hashlib.sha256()
-    with replacing(pending) as path, gzip.open(path, "wb", compresslevel=1) as packed:
-        while block := content.read(1 << 20):
-            digest.update(block)
-            packed.write(block)
-    return Raw(pending, digest.hexdigest())
-
-
-def left_over(pending: Path) -> bytes | None:
-    """The reply that an unfinished run left, if it is recent and whole."""
+def put_pending(home: Home, key: str, packed: bytes) -> None:
+    """Write a payload's bytes where a run that follows a crash finds them."""
     try:
-        fresh = time.time() - pending.stat().st_mtime < _PENDING_SECONDS
-        return gzip.decompress(pending.read_bytes()) if fresh else None
+        with replacing(_pending_path(home, key)) as path:
+            path.write_bytes(packed)
+    except OSError as error:
+        raise store_error(error) from error
+
+
+def left_over(home: Home, key: str) -> bytes | None:
+    """Read the reply that an unfinished run left, if it is recent and whole."""
+    path = _pending_path(home, key)
+    try:
+        fresh = time.time() - path.stat().st_mtime < _PENDING_SECONDS
+        return gzip.decompress(path.read_bytes()) if fresh else None
     except (OSError, EOFError, zlib.error):
         return None
 
 
-def keep(home: Home, raw: Raw, name: str) -> None:
-    """Linked where possible, since one file may hold thousands of sites."""
-    if not (home.raw / name).exists():
-        with replacing(home.raw / name) as path:
+def keep(home: Home, payload: RawPayload) -> None:
+    """Give a pending payload its lasting name. It is linked where possible, since a file may hold many sites."""
+    pending, kept = _pending_path(home, payload.key), home.raw / payload.name
+    if not kept.exists():
+        with replacing(kept) as path:
             try:
-                path.hardlink_to(raw.pending)
+                path.hardlink_to(pending)
             except OSError:
-                shutil.copyfile(raw.pending, path)
+                shutil.copyfile(pending, path)
 
 
-def prune(home: Home, sites: set[str], kept: set[str], settled: list[Raw]) -> None:
-    """After publishing: drop these sites' files that the store no longer names, and what is done pending."""
-    for raw in settled:
-        raw.pending.unlink(missing_ok=True)
+def prune(home: Home, sites: set[str], kept: set[str], handled: Iterable[str]) -> None:
+    """Delete these sites' files that are not to be kept, and the pending ones that are handled or old."""
+    for key in handled:
+        _pending_path(home, key).unlink(missing_ok=True)
     for path in _pending_folder(home).glob("*"):
         if time.time() - path.stat().st_mtime > _PENDING_SECONDS:
             path.unlink()

@@ -1,6 +1,6 @@
 """A feed's readings, between the frame that the pipeline works on and the store's tables.
 
-The frame is a `SiteSeries`'s, plus `flags`, `usable`, and the `reply` that each row came from.
+The frame is that of a `SiteSeries`, plus `flags`, `usable`, and the `reply` that each row came from.
 """
 
 import numpy as np
@@ -9,28 +9,38 @@ import pandas as pd
 from solarcore.arrays import Floats
 from solarcore.sky.sun import seconds_of
 from solarcore.studies.scoring import measured_planes
+from solarcore.variables import IRRADIANCE, VARIABLES, Kind, stored_columns
 from tasks.store.feeds import USABLE, Feed
 from tasks.store.migrations import Connection
 
 _OF_FEED = "WHERE site = ? AND source = ?"
+
+
+def _variables(kind: Kind) -> str:
+    return ", ".join(f"{column} AS {name}" for name, column in stored_columns(kind).items())
+
+
 _INTERVALS = f"""
-    SELECT time_utc, minutes, ghi_w_m2 AS ghi, dhi_w_m2 AS dhi, dni_w_m2 AS dni, flags, {USABLE} AS usable
-    FROM irradiance {_OF_FEED}
+    SELECT time_utc, minutes, {_variables(Kind.INTERVALS)}, flags, {USABLE} AS usable FROM irradiance {_OF_FEED}
 """
 _MEANS = f"""
-    SELECT year, month, ghi_kwh_m2_day AS ghi, dhi_kwh_m2_day AS dhi, coverage, flags, reply,
+    SELECT year, month, {_variables(Kind.MONTHLY_MEANS)}, coverage, flags, reply,
         ghi_kwh_m2_day IS NOT NULL AND flags = '' AS usable
     FROM monthly_means {_OF_FEED} ORDER BY year, month
 """
 
 
-def load_held(connection: Connection, feed: Feed) -> pd.DataFrame:
+def load_readings(connection: Connection, feed: Feed) -> pd.DataFrame:
+    """Load all that is stored of a feed. Readings are only ever stored with their results."""
+
     def query(sql: str) -> pd.DataFrame:
         table = connection.sql(sql, params=[feed.site, feed.source]).to_arrow_table()
         frame: pd.DataFrame = table.to_pandas(strings_to_categorical=True)
         return frame
 
-    if feed.monthly:
+    if not feed.results:
+        return pd.DataFrame()
+    if feed.kind is Kind.MONTHLY_MEANS:
         return query(_MEANS).astype({"year": "Int64", "month": "int64"})
 
     frame = query(_INTERVALS).set_index("time_utc").sort_index().astype({"minutes": "int64"})
@@ -43,28 +53,33 @@ def load_held(connection: Connection, feed: Feed) -> pd.DataFrame:
 
 
 def hours_by_day(connection: Connection, feed: Feed) -> pd.Series:
-    """How many hours with a usable GHI each UTC day holds: a rejected value is a gap that the source may mend."""
+    """Count each UTC day's usable hours. A value that a check has dropped is a gap, which the source may mend."""
+    if not feed.results:
+        return pd.Series(index=pd.DatetimeIndex([]), dtype=float)
+    present = " AND ".join(f"{each.column} IS NOT NULL" for each in VARIABLES if each.required)
     sql = f"""SELECT time_utc::DATE AS day, sum(minutes)::DOUBLE / 60 AS hours FROM irradiance {_OF_FEED}
-              AND ghi_w_m2 IS NOT NULL AND {USABLE} GROUP BY day"""
+              AND {present} AND {USABLE} GROUP BY day"""
     found = connection.execute(sql, [feed.site, feed.source]).fetchnumpy()
     return pd.Series(found["hours"], pd.DatetimeIndex(found["day"])).sort_index()
 
 
-def holds_already(connection: Connection, feed: Feed, frame: pd.DataFrame) -> bool:
-    """Whether the intervals are the held ones exactly, but for fill after the last of those."""
+def is_stored(connection: Connection, feed: Feed, frame: pd.DataFrame) -> bool:
+    """Tell whether these intervals are the stored ones exactly, but for missing values after the last of those."""
     if frame.empty:
         return True
-    sql = f"""SELECT epoch(time_utc), minutes, ghi_w_m2, dhi_w_m2, dni_w_m2 FROM irradiance {_OF_FEED}
+    columns = ", ".join(stored_columns(Kind.INTERVALS)[name] for name in IRRADIANCE)
+    sql = f"""SELECT epoch(time_utc), minutes, {columns} FROM irradiance {_OF_FEED}
               AND time_utc >= ? ORDER BY time_utc LIMIT {len(frame)}"""
     found = connection.execute(sql, [feed.site, feed.source, frame.index[0].tz_convert(None)]).fetchnumpy()
-    held: Floats = np.column_stack([np.ma.filled(np.ma.asarray(values, float), np.nan) for values in found.values()])
-    new = np.column_stack([seconds_of(frame.index), frame[["minutes", "ghi", "dhi", "dni"]].to_numpy(dtype=float)])
-    return np.array_equal(new[: len(held)], held, equal_nan=True) and bool(np.isnan(new[len(held) :, 2:]).all())
+    stored: Floats = np.column_stack([np.ma.filled(np.ma.asarray(values, float), np.nan) for values in found.values()])
+    new = np.column_stack([seconds_of(frame.index), frame[["minutes", *IRRADIANCE]].to_numpy(dtype=float)])
+    return np.array_equal(new[: len(stored)], stored, equal_nan=True) and bool(np.isnan(new[len(stored) :, 2:]).all())
 
 
-def tables_of(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    if "month" in frame:
-        return {"monthly_means": frame.rename(columns={"ghi": "ghi_kwh_m2_day", "dhi": "dhi_kwh_m2_day"})}
+def tables_of(kind: Kind, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Lay the frame out as the tables that store it."""
+    if kind is Kind.MONTHLY_MEANS:
+        return {"monthly_means": frame.rename(columns=stored_columns(kind))}
     rows = frame.tz_convert(None).rename_axis("time_utc").reset_index()
     first = np.flatnonzero(np.diff(rows["reply"].factorize()[0], prepend=-1))
     provenance = {
@@ -75,14 +90,14 @@ def tables_of(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
     quantities = [column for column in (*measured_planes(rows), "albedo") if column in rows]
     measurements = rows[["time_utc", *quantities]].melt("time_utc", var_name="quantity").dropna()
     return {
-        "irradiance": rows.rename(columns={name: f"{name}_w_m2" for name in ("ghi", "dhi", "dni")}),
+        "irradiance": rows.rename(columns=stored_columns(kind)),
         "provenance": pd.DataFrame(provenance),
         "measurements": measurements,
     }
 
 
-def usable_readings(held: pd.DataFrame) -> pd.DataFrame:
-    """The frame to compute from: the rows that failed a check are as missing as fill."""
-    frame = held.drop(columns=["flags", "usable", "reply"])
-    frame.loc[~held["usable"].to_numpy(), frame.columns.intersection(["ghi", "dhi", "dni"])] = np.nan
-    return frame
+def usable_readings(frame: pd.DataFrame) -> pd.DataFrame:
+    """Give the frame to compute from, in which the rows that a check has dropped are missing values."""
+    usable = frame.drop(columns=["flags", "usable", "reply"])
+    usable.loc[~frame["usable"].to_numpy(), usable.columns.intersection(list(IRRADIANCE))] = np.nan
+    return usable

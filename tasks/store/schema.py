@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from expectations.checks import Effect, checks_of
+from solarcore.variables import VARIABLES
+
 
 class Column(NamedTuple):
     name: str
@@ -13,7 +16,7 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Keys are kept by the writer and not declared, since an index would quadruple the file."""
+    """A table's definition. Keys are kept by the writer and not declared, since an index would quadruple the file."""
 
     name: str
     comment: str
@@ -81,7 +84,7 @@ TIME = _time("time_utc", "Start of the interval, UTC")
 FLAGS = _text(
     "flags",
     "The checks that the row failed, joined by commas; empty if none. "
-    "With possible, stuck_sensor or clearness it is not used",
+    f"With any of {', '.join(checks_of('rows', Effect.DROP))} it is not used",
 )
 REPLY = _text("reply", "The kept reply or file, as a path under the home's raw folder")
 COUNTS = (
@@ -119,10 +122,10 @@ _TABLES = (
             YEARLY,
             GAIN,
             *BAND,
-            _whole("panel_min_tilt_deg", "The least optimum of the six panel models; NULL for monthly means"),
-            _whole("panel_max_tilt_deg", "The greatest optimum of the six panel models"),
-            _number("worst_loss_pct", "The most that a panel model says this plane loses against its optimum"),
-            _text("least_risk_model", "The panel model that deviates least from the others at this tilt"),
+            _whole("panel_min_tilt_deg", "The least optimum of the six ensemble models; NULL for monthly means"),
+            _whole("panel_max_tilt_deg", "The greatest optimum of the six ensemble models"),
+            _number("worst_loss_pct", "The most that an ensemble model says this plane loses against its optimum"),
+            _text("least_risk_model", "The ensemble model that deviates least from the others at this tilt"),
             _whole("years", "Complete calendar years; NULL for long-term monthly means"),
             _number(
                 "p90_interannual_kwh_m2",
@@ -182,10 +185,10 @@ _TABLES = (
     ),
     Table(
         "model_deviation",
-        "How far each panel model's annual sum lies from the others', facing the equator",
+        "How far each ensemble model's annual sum lies from the others', facing the equator",
         (*FEED, TILT, MODEL),
         (
-            _number("max_deviation_pct", "The largest difference from another panel model, over its own sum"),
+            _number("max_deviation_pct", "The largest difference from another ensemble model, over its own sum"),
             Column("least_risk", "BOOLEAN", "Whether this model deviates least at this tilt"),
         ),
     ),
@@ -233,9 +236,7 @@ _TABLES = (
         (*FEED, TIME),
         (
             _whole("minutes", "Length of the interval"),
-            _number("ghi_w_m2", "Mean global horizontal irradiance"),
-            _number("dhi_w_m2", "Mean diffuse horizontal irradiance"),
-            _number("dni_w_m2", "Mean direct normal irradiance; results use a DNI derived from GHI and DHI"),
+            *(_number(each.column, "; ".join(filter(None, (f"Mean {each.title}", each.note)))) for each in VARIABLES),
             FLAGS,
         ),
     ),
@@ -244,8 +245,11 @@ _TABLES = (
         "The readings of the sources that end in -monthly",
         (*FEED, YEAR, MONTH),
         (
-            _number("ghi_kwh_m2_day", "Mean daily global horizontal irradiation"),
-            _number("dhi_kwh_m2_day", "Mean daily diffuse horizontal irradiation"),
+            *(
+                _number(each.monthly_column, f"Mean daily {each.title.replace('irradiance', 'irradiation')}")
+                for each in VARIABLES
+                if each.monthly_column
+            ),
             COVERAGE.meaning("Share of the month's days behind the mean, 0 to 1"),
             FLAGS.meaning("The checks that the month failed, joined by commas; it is used only if empty"),
             REPLY,
@@ -262,7 +266,7 @@ _TABLES = (
         "The verdict of each check, in each run that brought new data or recomputed",
         (RUN, *FEED, _text("check_name", "The check")),
         (
-            _text("outcome", "pass, warn, or fail where the batch was held back"),
+            _text("outcome", "pass, warn, or fail where the batch was rejected"),
             _whole("failed_count", "Intervals, months or years that failed"),
             _text("detail", "What was found, and what mends it"),
         ),
@@ -343,7 +347,7 @@ _TABLES = (
         (*FEED, Column("asked_on", "DATE", "UTC"), Column("first_date", "DATE", "The first day asked for")),
         (
             Column("last_date", "DATE", "The last day asked for"),
-            Column("answered_through", "DATE", "The last day with a value; NULL if all was fill"),
+            Column("answered_through", "DATE", "The last day with a value; NULL if none had one"),
         ),
         public=False,
     ),

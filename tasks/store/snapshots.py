@@ -8,7 +8,7 @@ analyst who opened the file read-write then stays with the old version instead o
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -28,7 +28,7 @@ _SNAPSHOTS_KEPT = 2  # a reader may have followed the link just before it moved
 
 
 def published(home: Home) -> Path | None:
-    """The current version. If a copy of the home lost the link, the newest snapshot stands in."""
+    """Find the current version. If a copy of the home lost the link, the newest snapshot stands in."""
     if home.store.exists():
         return home.store.resolve()
     return max(_snapshots(home), default=None)
@@ -42,20 +42,21 @@ def in_memory() -> Connection:
 
 @contextmanager
 def open_store(home: Home, *, required: bool = True) -> Iterator[Connection]:
-    """A connection to the published store that can change nothing. Without one: a refusal, or an empty one."""
+    """Connect to the published store, read-only. Without a store: refuse if it is `required`, or give an empty one."""
     path = published(home)
     if path is None and required:
         raise InputError(f"There is no store in {home.path} yet: run `solarcore backfill`, or give --home.")
     with ExitStack() as stack:
         connection = in_memory() if path is None else _open_in_place(path) or _open_copy(path, stack)
         stack.enter_context(closing(connection))
-        connection.execute("SET enable_progress_bar = false; SET enable_external_access = false")
+        # The store's times are UTC, and must compare rightly with a zone-aware one whatever the machine's zone.
+        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false; SET enable_external_access = false")
         connection.execute("SET lock_configuration = true")
         yield connection
 
 
 def _open_in_place(path: Path) -> Connection | None:
-    """None if an analyst holds the file read-write, or its format is an older one."""
+    """Open the file itself, unless an analyst holds it read-write or its format is an older one."""
     try:
         connection = duckdb.connect(path, read_only=True, config={**_OFFLINE})
     except duckdb.Error:
@@ -90,15 +91,15 @@ def _migrated_copy(path: Path, copy: Path) -> Connection:
     return connection
 
 
-class Draft:
-    """The next version of the store, for the one process that holds the writer's lock."""
+class NextSnapshot:
+    """A copy of the store to write to, for the one process that holds the writer's lock."""
 
     def __init__(self, home: Home) -> None:
         self._home = home
         self._folder = home.snapshots / "draft"
         self._path = self._folder / "results.duckdb"
 
-    def __enter__(self) -> "Draft":
+    def __enter__(self) -> "NextSnapshot":
         shutil.rmtree(self._folder, ignore_errors=True)
         self._folder.mkdir(parents=True)
         with ExitStack() as stack:
@@ -116,6 +117,7 @@ class Draft:
         self._cleanup.close()
 
     def publish(self) -> None:
+        """Make this the version that readers open."""
         # Closing alone would swallow a failed checkpoint, and publish a file without its last commits.
         self.connection.execute("CHECKPOINT")
         self.connection.close()
@@ -135,9 +137,10 @@ class Draft:
         # DuckDB 1.4 keeps an analyst's log beside the link, where it would be replayed onto the new version.
         self._home.store.with_suffix(".duckdb.wal").unlink(missing_ok=True)
         link.replace(self._home.store)
-        flush_to_disk(self._home.path)
+        with suppress(OSError):  # readers see the new version already
+            flush_to_disk(self._home.path)
 
 
 def _snapshots(home: Home) -> list[Path]:
-    """Each has its own folder, so that DuckDB calls the database `results` whichever one it opens."""
+    """List the snapshots, oldest first. Each has its own folder, so that DuckDB always calls it `results`."""
     return sorted(home.snapshots.glob("[0-9]" * 8 + "/results.duckdb"))

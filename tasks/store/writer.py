@@ -37,13 +37,14 @@ def delete(connection: Connection, table: str, **equal: Any) -> None:
     connection.execute(f"DELETE FROM {table} WHERE {condition}", equal)
 
 
-def replace_tables(connection: Connection, feed: Feed, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Replace the feed's rows in each of these tables."""
+def replace_tables(connection: Connection, feed: Feed, tables: Mapping[str, pd.DataFrame], run_id: str) -> None:
+    """Replace the rows that the feed has in each of these tables by this run's."""
     for table, rows in tables.items():
         if table == "model_scores" and not rows.empty:  # its key has no source
             delete(connection, table, site=feed.site)
-        delete(connection, table, site=feed.site, source=feed.source)
-        insert(connection, table, rows, site=feed.site, source=feed.source, run_id=feed.run_id)
+        if feed.results:
+            delete(connection, table, site=feed.site, source=feed.source)
+        insert(connection, table, rows, site=feed.site, source=feed.source, run_id=run_id)
 
 
 def put_site(connection: Connection, site: Site, albedo: float) -> None:
@@ -54,7 +55,7 @@ def put_site(connection: Connection, site: Site, albedo: float) -> None:
 
 def put_feed(connection: Connection, feed: Feed) -> None:
     delete(connection, "feeds", site=feed.site, source=feed.source)
-    insert(connection, "feeds", [asdict(feed)])
+    insert(connection, "feeds", [feed.to_row()])
 
 
 def put_models(connection: Connection) -> None:
@@ -71,7 +72,7 @@ def remove_site(connection: Connection, site: str) -> None:
 
 
 def drop_superseded_replies(connection: Connection) -> set[str]:
-    """Keep the replies that a held row came from, and each feed's latest; return their names."""
+    """Keep the replies that a stored row came from, and each feed's latest; return their names."""
     connection.execute(
         """
         DELETE FROM replies

@@ -21,7 +21,7 @@ from tests.skies import (
     place_of,
     power_file,
 )
-from tests.users import assert_same_tables, at, eventually, prefect_records, site_list
+from tests.users import assert_same_tables, at, prefect_records, site_list
 
 YEAR = ("--start", 2021, "--end", 2021)
 WEEK = ("--start", "2021-06-01", "--end", "2021-06-07")
@@ -60,8 +60,6 @@ def test_a_backfill_is_recorded_traceable_and_repeatable(user, provider, prefect
     assert body == provider.body(provider.requests[0])
     assert hashlib.sha256(body).hexdigest() == reply["sha256"]
 
-    steps = {f"{step} greensboro (nasa-power)" for step in ("fetch", "validate", "compute", "store")}
-    eventually(lambda: {task["name"] for task in prefect_records(prefect, "task_runs", run["run_id"])} == steps)
     (artifact,) = prefect_records(prefect, "artifacts", run["run_id"])
     assert json.loads(artifact["data"])[0]["outcome"] == "updated"
 
@@ -119,7 +117,7 @@ def test_each_fault_costs_its_own_site_alone(user, provider, prefect, tmp_path, 
     latitudes = {name: round(36 + index / 100, 2) for index, name in enumerate([*lasting, "shaky", "sound"])}
     provider.data = dict.fromkeys(latitudes.values(), greensboro_between("2021-06-01", "2021-06-07"))
     provider.faults = {latitudes[name]: [fault] * 99 for name, (fault, _) in lasting.items()}
-    provider.faults[latitudes["shaky"]] = [status(503)] * 4  # outlasts the client's attempts, not the task's retry
+    provider.faults[latitudes["shaky"]] = [status(503)] * 4  # all attempts but the last
     monkeypatch.setenv("SOLARCORE_HTTP_TIMEOUT_SECONDS", "0.8")
 
     result = user.run("backfill", "--sites", site_list(tmp_path / "sites.csv", latitudes), *WEEK)

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from flows import cluster
+from flows import dask_cluster
 from tests.skies import greensboro_between
 from tests.users import User, assert_same_tables, at, eventually, free_port, site_list
 
@@ -62,7 +62,7 @@ def test_the_tables_equal_a_local_runs_though_a_worker_is_killed(user, provider,
 def test_what_is_missing_is_named(user, monkeypatch):
     call = ("backfill", *at("a", 36.1))
     monkeypatch.setenv("SOLARCORE_DASK_ADDRESS", f"tcp://127.0.0.1:{free_port()}")
-    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 1)
+    monkeypatch.setattr(dask_cluster, "_PATIENCE_SECONDS", 1)
     assert "cannot be reached" in user.refused(*call)
     monkeypatch.delenv("PREFECT_API_URL")
     assert "need a Prefect server" in user.refused(*call)

@@ -150,7 +150,7 @@ def test_a_file_that_is_held_back_registers_nothing(user, tmp_path):
     path = write_table(tmp_path / "year.csv", typical_year().loc["2001-06"])
     result = user.run("import", path, *at("Farm", 36.1, 79.95))
     assert result.status == 1
-    assert "held back" in result.err
+    assert "rejected" in result.err
     assert user.value("SELECT outcome FROM quality_checks WHERE check_name = 'clock'") == "fail"
     user.ok("import", path, *FARM)
     assert user.value("SELECT longitude FROM sites") == -79.95

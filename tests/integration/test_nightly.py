@@ -184,7 +184,7 @@ def test_fill_and_bad_values_never_replace_good_ones(enrolled, provider):
     provider.data[36.2] = provider.data[36.2].shift(2)
     result = enrolled.run("nightly")
     assert result.status == 1
-    assert "b: held back, because the clock check failed" in result.err
+    assert "b: rejected, because the clock check failed" in result.err
     after = enrolled.tables()
     assert after.pop("feeds")["last_error"].notna().tolist() == [False, True]
     assert_same_tables(after, before)

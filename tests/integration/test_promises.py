@@ -21,7 +21,7 @@ CALL = ("backfill", *at("New", 36.1), *DAYS)
 
 # Children fork from a process that has done the imports already.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["flows.pipeline", "expectations.engine", "tasks.plan.backfill", __name__])
+PROCESSES.set_forkserver_preload(["flows.deployments", "expectations.engine", "tasks.plan.backfill", __name__])
 
 
 def command(home, arguments, environment, die_in=None, at_call=1, file_limit=None):
@@ -70,7 +70,7 @@ def test_kill_9_at_each_stage(stocked, provider, prefect):
     before = stocked.checksum()
     stages = [
         ("tasks.sources.http.Client._get", 2),
-        ("tasks.steps.analyze", 1),
+        ("tasks.stages.compute.analyze", 1),
         ("tasks.store.writer.insert", 3),
         ("tasks.store.snapshots.flush_to_disk", 1),
         ("tasks.store.snapshots.flush_to_disk", 2),  # the snapshot is in place, and the link not yet

@@ -160,7 +160,8 @@ def test_queries_import_nothing_heavy(demo, command):
 def test_options_then_variables_then_the_file(offline, monkeypatch, encoding):
     from tasks.config.home import Home
     from tasks.config.settings import load_settings
-    from tasks.plan.jobs import Job
+    from tasks.plan.jobs import Purpose
+    from tasks.plan.nightly import plan_nightly
     from tasks.sites.site import Site
     from tasks.store.feeds import Feed
 
@@ -169,7 +170,8 @@ def test_options_then_variables_then_the_file(offline, monkeypatch, encoding):
     monkeypatch.setenv("SOLARCORE_MODEL", "klucher")
     settings = load_settings(Home(offline.home))
     assert (settings.albedo, settings.model) == (0.3, "klucher")
-    assert Job(Site("a", 0, 0, model="tian"), Feed("a", "file")).choices(settings).model == "tian"
+    job = plan_nightly(settings).job(Purpose.RECOMPUTE, Site("a", 0, 0, model="tian"), Feed("a", "file"))
+    assert job.choices.model == "tian"
 
 
 @pytest.mark.parametrize(

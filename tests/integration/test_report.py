@@ -16,7 +16,7 @@ from tasks.report.answers import answers_for
 from tasks.report.page import render_report
 from tasks.sites.site import Site, slug
 from tasks.store import writer
-from tasks.store.feeds import Feed, find_sites
+from tasks.store.feeds import Feed, Results, find_sites
 from tasks.store.snapshots import in_memory
 from tests.skies import GREENSBORO, made_up_sky, typical_year
 
@@ -37,11 +37,11 @@ CHARTS = """() => [...document.querySelectorAll("figure")].map(figure => ({
 def add(store, site, source, frame, *, typical=False, how=None, clock="pass"):
     tables = analyze(frame, site.latitude, site.longitude)
     model = "klein_theilacker" if "month" in frame else "perez_1990"
-    feed = Feed(site.key, source, typical=typical, settings=json.dumps({"model": model}), run_id="run")
+    feed = Feed(site.key, source, typical=typical, results=Results({"model": model}, "run"))
     names = {"site": site.key, "source": source, "run_id": "run"}
     writer.put_site(store, site, 0.2)
     writer.put_feed(store, feed)
-    writer.replace_tables(store, feed, tables)
+    writer.replace_tables(store, feed, tables, "run")
     detail = "the times are 30 minutes behind the sun" if clock == "warn" else None
     check = {"check_name": "clock", "outcome": clock, "failed_count": int(clock == "warn"), "detail": detail}
     writer.insert(store, "quality_checks", [check], **names)

@@ -78,7 +78,7 @@ def test_serving_a_home_from_a_strangers_folder(offline, provider, bare, tmp_pat
     os.remove(bare["WATCHED"])  # noqa: PTH107
     old_run = offline.value("SELECT run_id FROM runs")
     with closing(sqlite3.connect(offline.home / "prefect" / "prefect.db")) as history, history:
-        assert history.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 4
+        assert history.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 5
         history.execute("UPDATE flow_run SET end_time = '2020-01-01 00:00:00.000000'")  # due to be forgotten
 
     recent_days(provider, 9)

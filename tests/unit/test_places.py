@@ -10,7 +10,7 @@ import pytest
 from solarcore.errors import InputError
 from tasks.config.home import Home
 from tasks.config.settings import load_settings
-from tasks.plan.backfill import Backfill, plan_backfill
+from tasks.plan.backfill import BackfillOptions, plan_backfill
 from tasks.sites.gazetteer import find_city
 from tasks.sites.presets import PRESETS, preset
 from tasks.sites.site import SAME_SITE_KM, Site, distance_km
@@ -141,6 +141,6 @@ def test_a_site_lists_state_picks_the_place(tmp_path):
     path, said = tmp_path / "sites.csv", []
     path.write_text("city,state,country\nPortland,Maine,\nParis,TX,USA\nPerth,WA,Australia\n")
     with closing(in_memory()) as connection:
-        jobs = plan_backfill(Backfill(sites=path), load_settings(Home(tmp_path))).jobs(connection, said.append)
+        jobs = plan_backfill(BackfillOptions(sites=path), load_settings(Home(tmp_path))).jobs(connection, said.append)
     assert [job.site.latitude for job in jobs] == pytest.approx([43.66, 33.66, -31.95], abs=0.05)
     assert "Perth: WA is not used, because only US states are known." in said

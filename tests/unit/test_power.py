@@ -9,7 +9,6 @@ from datetime import date
 import numpy as np
 import pytest
 
-from tasks.config.home import Home
 from tasks.config.settings import Settings
 from tasks.sites.site import Site
 from tasks.sources import http, power, rate_limit
@@ -29,8 +28,8 @@ def fetch(provider, tmp_path):
     def connect(**settings):
         chosen = Settings(**settings)
         shared = rate_limit.RateLimiter(power.HOURLY.limits(chosen), tmp_path / "ledger.json")
-        made = http.Client(power.HOURLY, chosen, Home(tmp_path), shared)
-        return lambda name="Greensboro": made.fetch(Site(name, *GREENSBORO), DAY)[0].frame
+        made = http.Client(power.HOURLY, chosen, shared)
+        return lambda name="Greensboro": power.HOURLY.parse(made.download(Site(name, *GREENSBORO), DAY)).frame
 
     return connect
 
@@ -93,11 +92,11 @@ def test_a_compressed_reply(provider, fetch):
 
 
 def test_the_wait_grows_until_it_gives_up(provider, fetch, monkeypatch):
-    monkeypatch.setenv("SOLARCORE_HTTP_BACKOFF_SECONDS", "0.15")
+    monkeypatch.setenv("SOLARCORE_HTTP_BACKOFF_SECONDS", "0.05")
     provider.faults[LATITUDE] = [status(500)] * 9
     with pytest.raises(TransientError, match="HTTP 500"):
         fetch()()
-    assert (np.diff([request.at for request in provider.requests]) >= [0.15, 0.3]).all()
+    assert (np.diff([request.at for request in provider.requests]) >= [0.05, 0.1, 0.2, 0.4]).all()
 
 
 @pytest.mark.parametrize("header", [lambda: "1", lambda: email.utils.formatdate(time.time() + 2.5, usegmt=True)])

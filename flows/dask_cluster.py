@@ -1,4 +1,4 @@
-"""Computing on a Dask cluster. Only `compute` goes there: fetching and writing stay in this process."""
+"""A Dask cluster for `validate` and `compute`. Fetching and saving stay in this process."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def check_ready(has_server: bool) -> None:
 
 @contextmanager
 def connect(address: str) -> Iterator[tuple[TaskRunner[Any], int]]:
-    """The cluster's task runner, and how many tasks it can run at once."""
+    """Give the cluster's task runner, and how many tasks it can run at once."""
     check_ready(has_server=True)
     from prefect_dask import DaskTaskRunner
 

@@ -1,0 +1,74 @@
+"""`analyze` and `evaluate`: the pipeline's own stages for one file, with no Prefect and a store in memory."""
+
+from dataclasses import replace
+
+from solarcore.errors import InputError
+from solarcore.planes.transposition import Ground
+from solarcore.studies.scoring import POSSIBLE_PLANE_W_M2, measured_planes
+from solarcore.variables import Kind
+from tasks.plan.jobs import Say, SiteJob
+from tasks.stages.compute import compute, compute_scores
+from tasks.stages.parse import parse
+from tasks.stages.save import write
+from tasks.stages.validate import validate
+from tasks.stages.values import Validated
+from tasks.store import writer
+from tasks.store.migrations import Connection
+from tasks.store.readings import load_readings
+
+_RUN = "analyze"
+
+
+def analyze_jobs(jobs: list[SiteJob], connection: Connection) -> list[str]:
+    """Fill an empty store, but for the long tables. Return why any site was rejected, and refuse if all were."""
+    rejections = []
+    for job in jobs:
+        validated = validate(job, job.files, load_readings(connection, job.feed))
+        findings = (finding._asdict() for finding in validated.findings)
+        writer.insert(connection, "quality_checks", findings, site=job.feed.site, source=job.feed.source, run_id=_RUN)
+        if validated.frame is None:
+            rejections.append(_rejection(job, validated))
+            continue
+        tables = {name: table for name, table in compute(validated, job.choices).items() if "tilted_" not in name}
+        write(connection, job, replace(validated, changed=job.feed.kind is Kind.MONTHLY_MEANS), tables, _RUN)
+    if len(rejections) == len(jobs):
+        raise InputError(rejections[0])
+    writer.put_models(connection)
+    return rejections
+
+
+def job_to_evaluate(jobs: list[SiteJob]) -> SiteJob:
+    """Refuse a file that holds several sites, or no measured plane."""
+    job, *others = jobs
+    if others:
+        raise InputError(f"{job.files[0].origin} holds {len(jobs)} sites: pick one with --lat and --lon.")
+    if not measured_planes(parse(job, job.files[0]).frame):
+        raise InputError(
+            f"{job.files[0].origin} has no measured plane: name a column poa_<tilt>_<azimuth>, "
+            "or give --plane COLUMN=TILT,AZIMUTH."
+        )
+    return job
+
+
+def evaluate_job(job: SiteJob, ground: Ground, connection: Connection, say: Say) -> None:
+    """Fill `model_scores` in an empty store."""
+    validated = validate(job, job.files, load_readings(connection, job.feed))
+    if validated.frame is None:
+        raise InputError(_rejection(job, validated))
+    for finding in validated.findings:
+        if finding.outcome == "warn" and finding.check_name != "coverage":
+            say(f"Warning, {finding.check_name}: {finding.detail}")
+    for plane in measured_planes(validated.frame):
+        if count := (validated.frame[plane] > POSSIBLE_PLANE_W_M2).sum():
+            say(f"Warning, {plane}: {count:,} readings above {POSSIBLE_PLANE_W_M2:,} W/m² are not scored")
+    tables = compute_scores(validated, job.choices, ground)
+    if tables["model_scores"].empty:
+        raise InputError(
+            f"{job.files[0].origin} has no record fit for scoring (sun over 10° up, components that close, "
+            "a plane that reads most of its beam): check the planes' angles and units."
+        )
+    writer.replace_tables(connection, job.feed, tables, _RUN)
+
+
+def _rejection(job: SiteJob, validated: Validated) -> str:
+    return f"{job.files[0].origin} ({job.site.name}) was {'; '.join(validated.errors)}."

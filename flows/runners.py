@@ -1,0 +1,117 @@
+"""Where the stages run: Prefect's threads, local processes or a Dask cluster.
+
+A site's way through the stages is a generator. It submits a task to one of Prefect's task runners, yields the
+future, and is resumed when that task has ended. So the flow's own thread keeps several sites in flight, and each
+can decide from one task's result whether it needs the next.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from queue import SimpleQueue
+from typing import Any, ParamSpec, TypeVar
+from uuid import UUID
+
+from prefect import Task
+from prefect.client.schemas.objects import RunInput, TaskRunResult
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+from prefect.utilities.callables import get_call_parameters
+
+from flows import dask_cluster
+from flows.workers import LocalProcesses, Steps, Workers, value_of
+from solarcore.variables import Kind
+from tasks.config.settings import Settings
+from tasks.plan.jobs import SiteJob
+from tasks.stages.context import RunContext
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_LEAST_IN_FLIGHT = 4  # as many as a provider is asked at once
+_WORTH_PROCESSES = 6  # hourly jobs; fewer are done before a process would have started
+_MOST_PROCESSES = 4  # this process, which fetches and saves, cannot keep more busy
+
+
+@dataclass(frozen=True)
+class Runners:
+    threads: Workers
+    workers: Workers
+    writer: Workers  # a single thread
+    in_flight: int  # sites; it bounds the memory, however long the run
+
+    def chain(self) -> "Chain":
+        return Chain(self)
+
+    def interleave(self, sites: Iterable[Steps[T]]) -> Iterator[T]:
+        """Advance each site whenever its task ends, and give the sites' results as they finish."""
+        waiting, active = iter(sites), 0
+        ready: SimpleQueue[Steps[T]] = SimpleQueue()
+        while True:
+            for site in islice(waiting, self.in_flight - active):
+                ready.put(site)
+                active += 1
+            if not active:
+                return
+            site = ready.get()
+            try:
+                next(site).add_done_callback(lambda _, site=site: ready.put(site))  # type: ignore[misc]
+            except StopIteration as finished:
+                active -= 1
+                yield finished.value
+
+
+class Chain:
+    """Runs one site's tasks, and tells Prefect which task made each argument, so that it draws the graph."""
+
+    def __init__(self, runners: Runners) -> None:
+        self._runners = runners
+        self._results: list[tuple[object, UUID]] = []
+
+    def in_thread(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
+        return self._run(self._runners.threads, task, get_call_parameters(task.fn, args, kwargs))
+
+    def on_worker(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
+        return self._run(self._runners.workers, task, get_call_parameters(task.fn, args, kwargs))
+
+    def as_writer(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
+        return self._run(self._runners.writer, task, get_call_parameters(task.fn, args, kwargs))
+
+    def _run(self, where: Workers, task: Task[P, T], parameters: dict[str, Any]) -> Steps[T]:
+        inputs = {name: self._makers(value) for name, value in parameters.items()}
+        # Quoted, since Prefect would otherwise search every value for futures.
+        future = yield from where.run(task, {name: quote(value) for name, value in parameters.items()}, inputs)
+        result: T = value_of(future)
+        self._results.append((result, future.task_run_id))
+        return result
+
+    def _makers(self, argument: object) -> set[RunInput]:
+        values = argument if isinstance(argument, list) else [argument]
+        return {TaskRunResult(id=maker) for result, maker in self._results if any(result is each for each in values)}
+
+
+def runs_in_threads(jobs: list[SiteJob], settings: Settings) -> bool:
+    """Tell whether `validate` and `compute` stay in this process."""
+    return not settings.dask_address and sum(job.feed.kind is Kind.INTERVALS for job in jobs) < _WORTH_PROCESSES
+
+
+@contextmanager
+def start_runners(jobs: list[SiteJob], settings: Settings, run: RunContext) -> Iterator[Runners]:
+    """Start the task runners that suit the jobs. Leaving the block waits for the tasks that have begun."""
+    with ExitStack() as stack:
+
+        def threads(count: int) -> Workers:
+            return Workers(stack.enter_context(ThreadPoolTaskRunner(count)), count)
+
+        if settings.dask_address:
+            workers = Workers(*stack.enter_context(dask_cluster.connect(settings.dask_address)))
+        elif runs_in_threads(jobs, settings):
+            workers = threads(2)
+        else:
+            workers = stack.enter_context(LocalProcesses(min(os.cpu_count() or 1, _MOST_PROCESSES)))
+        in_flight = max(_LEAST_IN_FLIGHT, workers.width + 2)
+        runners = Runners(threads(in_flight), workers, threads(1), in_flight)
+        stack.callback(run.stop_fetching)
+        yield runners

@@ -1,0 +1,29 @@
+"""The plan of a recomputation from the stored data."""
+
+from dataclasses import dataclass
+
+from tasks.config.settings import Settings
+from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_choices
+from tasks.store.feeds import find_sites, stored_feeds, stored_sites
+from tasks.store.migrations import Connection
+
+
+@dataclass(frozen=True)
+class RecomputePlan(Plan):
+    queries: list[str] | None
+    albedo: float | None
+    model: str | None
+
+    def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
+        sites, keys = stored_sites(connection), set(find_sites(connection, self.queries))
+        return [
+            self.job(Purpose.RECOMPUTE, with_choices(sites[feed.site], self.albedo, self.model), feed)
+            for feed in stored_feeds(connection).values()
+            if feed.site in keys
+        ]
+
+
+def plan_recompute(queries: list[str] | None, albedo: float | None, model: str | None, settings: Settings) -> Plan:
+    check_choices(albedo, model)
+    options = {"sites": queries, "albedo": albedo, "model": model}
+    return RecomputePlan("recompute", settings, options, queries, albedo, model)

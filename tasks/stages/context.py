@@ -1,0 +1,54 @@
+"""What the local stages of a run share. It holds credentials and the draft, and never leaves this process."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from tasks.config.home import Home
+from tasks.plan.gaps import Asked, missing_spans, recent_requests
+from tasks.plan.jobs import Plan, Say, SiteJob
+from tasks.sources.catalog import SOURCES
+from tasks.sources.http import Client
+from tasks.sources.online import SourceClosedError, Span
+from tasks.sources.rate_limit import RateLimiter
+from tasks.store import raw
+from tasks.store.draft import Draft, open_draft
+from tasks.store.migrations import Connection
+
+
+@dataclass(frozen=True)
+class RunContext:
+    home: Home
+    flow: str
+    data_docs: bool
+    draft: Draft  # whose own connection is for `save` and `publish`
+    reader: Connection  # to the draft, for the flow's thread
+    clients: Mapping[str, Client]  # by source
+    limiters: Mapping[str, RateLimiter]  # by provider
+    recent: Mapping[tuple[str, str], list[Asked]]
+
+    @property
+    def run_id(self) -> str:
+        return self.draft.run.run_id
+
+    def missing_spans(self, job: SiteJob) -> list[Span]:
+        return missing_spans(job, self.reader, self.recent.get((job.feed.site, job.feed.source), []))
+
+    def stop_fetching(self) -> None:
+        for limiter in self.limiters.values():
+            limiter.close(SourceClosedError("was not asked, since the run stopped"))
+
+
+@contextmanager
+def open_run(plan: Plan, home: Home, run_id: str, say: Say, data_docs: bool = False) -> Iterator[RunContext]:
+    """Take the home's turn to write, and set up the clients."""
+    limiters = {
+        source.title: RateLimiter(source.limits(plan.settings), home.path / f"{source.name}-requests.json")
+        for source in SOURCES.values()
+    }
+    clients = {name: Client(source, plan.settings, limiters[source.title]) for name, source in SOURCES.items()}
+    record = plan.settings.record() | {"options": plan.options}
+    with open_draft(home, run_id, plan.flow, record, say) as draft, draft.connection.cursor() as reader:
+        for key, packed in plan.files.items():
+            raw.put_pending(home, key, packed)
+        yield RunContext(home, plan.flow, data_docs, draft, reader, clients, limiters, recent_requests(reader))

@@ -1,0 +1,108 @@
+"""Save: write one job's readings and results to the draft. This is the one writer."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from solarcore.studies.analysis import Tables
+from solarcore.variables import Kind
+from tasks import now
+from tasks.plan.gaps import Asked
+from tasks.plan.jobs import Purpose, SiteJob
+from tasks.report.answers import only_flags
+from tasks.stages.context import RunContext
+from tasks.stages.values import SiteFailure, SiteOutcome, Validated
+from tasks.store import raw, writer
+from tasks.store.feeds import Results
+from tasks.store.migrations import Connection
+from tasks.store.raw import RawPayload
+from tasks.store.readings import tables_of
+from tasks.store.select import Row
+
+
+def save(
+    job: SiteJob,
+    payloads: Sequence[RawPayload],
+    validated: Validated,
+    tables: Tables | None,
+    failures: Sequence[SiteFailure],
+    run: RunContext,
+) -> SiteOutcome:
+    """Write the results, if there are any, and in any case give the record of the attempt."""
+    error = "; ".join([*(failure.message for failure in failures), *validated.errors]) or None
+    # A failed import may have been given the wrong place or options, so nothing of it stays.
+    discarded = bool(job.files and error)
+    idle = job.purpose is Purpose.NIGHTLY and tables is None and error == job.feed.last_error
+    saved_site = False
+    if not (discarded or idle):
+        saved_site = write(run.draft.connection, job, validated, tables, run.run_id, error)
+
+    parsed = [payload for payload in payloads if payload.key in validated.parsed and not discarded]
+    for payload in parsed:
+        raw.keep(run.home, payload)
+    taken = parsed if tables is not None or not error else []  # the days of any other reply are still missing
+    return SiteOutcome(
+        job.feed.site,
+        job.feed.source,
+        outcome="failed" if error else "unchanged" if tables is None else "updated",
+        requests=len(payloads) - len(job.files),
+        added=0 if tables is None else validated.added,
+        revised=0 if tables is None else validated.revised,
+        error=error,
+        unreachable=any(failure.unreachable for failure in failures),
+        saved_site=saved_site,
+        notes=_notes(job, validated, tables, error),
+        records={
+            "quality_checks": [finding._asdict() for finding in validated.findings],
+            "replies": [_reply(payload, validated) for payload in parsed],
+            "requests": [
+                Asked(now.today(), *payload.span, validated.parsed[payload.key].last_day)._asdict()
+                for payload in taken
+                if payload.span
+            ],
+        },
+        handled=tuple(payload.key for payload in payloads),
+        validations=validated.validations,
+    )
+
+
+def write(
+    connection: Connection,
+    job: SiteJob,
+    validated: Validated,
+    tables: Tables | None,
+    run_id: str,
+    error: str | None = None,
+) -> bool:
+    """Write the feed with its readings and results in one transaction, and tell whether the site was written too."""
+    feed = replace(job.feed, last_error=error)
+    connection.begin()
+    if tables is not None:
+        readings = tables_of(feed.kind, validated.frame) if validated.changed and validated.frame is not None else {}
+        writer.replace_tables(connection, feed, readings | tables, run_id)
+        feed = replace(feed, results=Results(job.result_settings, run_id))
+    writer.put_feed(connection, feed)
+    # The site's albedo is that of its results, so a job that failed to bring them up to date leaves it.
+    if up_to_date := tables is not None or not job.is_outdated:
+        elevations = [job.site.elevation_m, *(parsed.elevation_m for parsed in validated.parsed.values())]
+        site = replace(job.site, elevation_m=next((e for e in elevations if e is not None), None))
+        writer.put_site(connection, site, job.choices.albedo)
+    connection.commit()
+    return up_to_date
+
+
+def _reply(payload: RawPayload, validated: Validated) -> Row:
+    how = json.dumps(validated.parsed[payload.key].how, ensure_ascii=False)
+    about = {"reply": payload.name, "origin": payload.origin, "sha256": payload.sha256}
+    return about | {"how": how, "received_at": now.utc()}
+
+
+def _notes(job: SiteJob, validated: Validated, tables: Tables | None, error: str | None) -> tuple[str, ...]:
+    warnings = [finding for finding in validated.findings if finding.outcome == "warn"]
+    notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, job.feed.source)]
+    if validated.revised and tables is not None:
+        unit = "months" if job.feed.kind is Kind.MONTHLY_MEANS else "intervals"
+        notes.append(f"{validated.revised:,} {unit} overlap earlier values and replace them: the later wins")
+    if job.wanted and not (job.feed.results or validated.changed or error):
+        notes.append("nothing is published for these dates yet, and they will be asked for again")
+    return tuple(notes)
