@@ -1,4 +1,4 @@
-"""The Python library against pvlib."""
+"""Benchmarks of the Python library against pvlib."""
 
 import sys
 import time
@@ -27,14 +27,17 @@ _AGREEMENT = 1e-4
 
 
 def _sky() -> Sky:
-    """Without the few twilight hours, which pvlib's models and ours treat differently."""
+    """Prepare a year's sky without the few twilight hours, which pvlib's models and ours treat differently."""
     frame = weather(2001, 1)
     risen = solarcore.prepare_sky(frame, LATITUDE, LONGITUDE).intervals["solar_zenith"].to_numpy() < 90
     return solarcore.prepare_sky(frame.mul(risen, axis=0), LATITUDE, LONGITUDE)
 
 
 def pvlib_sweep() -> tuple[float, Floats]:
-    """pvlib used well: NumPy arrays, daylight hours only, broadcast over tilt. CPU seconds, and annual kWh/m²."""
+    """Time pvlib's sweep, and return its CPU seconds and its annual kWh/m² as [model, tilt, azimuth].
+
+    pvlib is used well: NumPy arrays, daylight hours only, broadcast over tilt.
+    """
     intervals = _sky().intervals
     lit = intervals[intervals["ghi"] > 0]
     columns = [lit[name].to_numpy() for name in ("solar_zenith", "solar_azimuth", "dni", "ghi", "dhi", "dni_extra")]
@@ -49,6 +52,10 @@ def pvlib_sweep() -> tuple[float, Floats]:
 
 
 def sweeps(peer: float, answers: Floats, notes: list[str]) -> Iterator[Figure]:
+    """Time `sweep` against pvlib's `peer` seconds, check its results, and add the agreement to `notes`.
+
+    Six models are checked against pvlib's `answers`, and all 27 against our own time series.
+    """
     sky = _sky()
     for work, models, factor in (("pvlib's six models", list(PVLIB_NAMES), 200), ("all 27 models", None, 25)):
         timings = []
@@ -73,6 +80,7 @@ def _by_time_series(sky: Sky) -> Floats:
 
 
 def twenty_years(peer: float) -> Figure:
+    """Measure the time and memory of `analyze` on 20 hourly years, against pvlib's `peer` seconds."""
     cost = run([sys.executable, "-m", __name__])
     seconds = float(cost.output)
     measured = f"{seconds:.1f} s = P/{peer / seconds:.1f}, {cost.gigabytes:.2f} GB"

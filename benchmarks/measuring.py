@@ -1,4 +1,4 @@
-"""What the benchmarks share: their weather, and how a process is measured."""
+"""The benchmarks' shared weather, and the measurement of a process."""
 
 import subprocess
 import time
@@ -17,6 +17,8 @@ LATITUDE, LONGITUDE = 36.1, -79.95
 
 
 class Figure(NamedTuple):
+    """One benchmark's result beside its target."""
+
     work: str
     target: str
     measured: str
@@ -24,6 +26,8 @@ class Figure(NamedTuple):
 
 
 class Cost(NamedTuple):
+    """The wall time, peak memory and output of a process."""
+
     seconds: float
     gigabytes: float  # the peak of the process and its children together
     output: str
@@ -31,7 +35,10 @@ class Cost(NamedTuple):
 
 @cache
 def weather(first_year: int, years: int) -> pd.DataFrame:
-    """pvlib's Greensboro year by UTC hour, repeated with each day dimmed at random so that no two years are alike."""
+    """Make hourly `ghi`, `dhi` and `dni` in W/m², indexed in UTC, from pvlib's Greensboro year.
+
+    The year is repeated with each day dimmed at random, so that no two years are alike.
+    """
     typical = pvlib.iotools.read_tmy3(str(files("pvlib") / "data" / "723170TYA.CSV"))[0][["ghi", "dhi", "dni"]]
     times = pd.date_range(str(first_year), str(first_year + years), freq="h", tz="UTC", inclusive="left")
     hour_of_year = ((times.day_of_year - 1) * 24 + times.hour - 5) % 8760
@@ -41,7 +48,10 @@ def weather(first_year: int, years: int) -> pd.DataFrame:
 
 
 def run(command: Sequence[object], environment: Mapping[str, str] | None = None, *, watch: bool = True) -> Cost:
-    """`watch` samples the memory, which is too coarse for a process of under a second."""
+    """Run a command, and measure its wall time and peak memory.
+
+    `watch` samples the memory, which is too coarse for a process of under a second.
+    """
     began, peak = time.perf_counter(), 0
     process = psutil.Popen(list(map(str, command)), env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     while True:
@@ -57,4 +67,5 @@ def run(command: Sequence[object], environment: Mapping[str, str] | None = None,
 
 
 def fastest(command: Sequence[object], environment: Mapping[str, str] | None = None, repeats: int = 3) -> float:
+    """Time a command several times, and return the shortest wall time in seconds."""
     return min(run(command, environment, watch=False).seconds for _ in range(repeats))

@@ -23,6 +23,7 @@ MONTH_NAMES = [month_name(month) for month in range(1, 13)]
 
 
 def published(name: str) -> pd.DataFrame:
+    """Read a table of a paper's own figures."""
     return pd.read_csv(ROOT / "tests" / "data" / "papers" / f"{name}.csv")
 
 
@@ -31,7 +32,7 @@ def latitude(city: str) -> float:
 
 
 def daily(city: str, model: str, diffuse: Literal["erbs", "page"], azimuths: Sequence[int] = (180,)) -> Floats:
-    """kWh/m²/day as [12, tilt 0 to 90, azimuth]."""
+    """Compute a city's tilted irradiation in kWh/m²/day, as [12, tilt 0 to 90, azimuth]."""
     ghi = SITES["ghi_kwh_m2_day"][[city]].to_numpy()
     fraction = diffuse_fraction(ghi, np.full(12, np.nan), latitude(city), diffuse, NO_DARK_MONTH)
     planes = np.arange(91.0), np.array(azimuths, dtype=float)
@@ -39,7 +40,7 @@ def daily(city: str, model: str, diffuse: Literal["erbs", "page"], azimuths: Seq
 
 
 def libya_months() -> pd.DataFrame:
-    """Each site and month: the optimum facing south, and the irradiation under the paper's schedules."""
+    """Tabulate each site's monthly optimum facing south, and the irradiation under the paper's schedules."""
     sites = []
     for city, paper in published("libya").groupby("city", sort=False):
         south, north = np.moveaxis(daily(str(city), "liu_jordan_monthly", "page", (180, 0)), 2, 0)
@@ -111,7 +112,10 @@ def istanbul_tilt60_by_azimuth() -> pd.DataFrame:
 
 
 def istanbul_as_printed(azimuths: Sequence[int]) -> Floats:
-    """kWh/m²/day as [12, tilt in steps of 10°, azimuth], with the paper's ωs − β in place of ωs − 60°."""
+    """Compute Istanbul's irradiation with the paper's ωs − β in place of ωs − 60°.
+
+    The result is in kWh/m²/day, as [12, tilt in steps of 10°, azimuth].
+    """
     phi, ghi = latitude("Istanbul"), SITES["ghi_kwh_m2_day"][["Istanbul"]].to_numpy()
     fd = diffuse_fraction(ghi, np.full(12, np.nan), phi, "erbs", NO_DARK_MONTH)[:, None, None]
     tilt = np.radians(np.arange(0, 91, 10))[:, None]
@@ -187,7 +191,7 @@ TABLES = {
 
 
 def markdown(table: pd.DataFrame) -> str:
-    """Each column is printed with as many decimals as its values need."""
+    """Format a table as Markdown, each column with as many decimals as its values need, up to three."""
     cells = table.apply(lambda column: column.map(f"{{:.{_decimals(column.to_numpy())}f}}".format)).reset_index()
     header = f"| {' | '.join(cells.columns)} |\n|---|{'--:|' * len(table.columns)}"
     return "\n".join([header, *(f"| {' | '.join(map(str, row))} |" for row in cells.to_numpy())])

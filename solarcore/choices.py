@@ -16,13 +16,18 @@ MONTHLY_DECOMPOSITIONS = ("erbs", "page")
 
 @dataclass(frozen=True)
 class Choices:
+    """The model id, the albedo (0 to 1) and the diffuse method of an analysis."""
+
     model: str
     albedo: float
     diffuse: str
 
 
 def choose(kind: Kind, model: str | None = None, albedo: float | None = None, diffuse: str | None = None) -> Choices:
-    """Checked choices for hourly data or monthly means. Monthly means cannot follow an hourly model."""
+    """Check the choices for hourly data or monthly means, and supply the defaults.
+
+    Monthly means cannot follow an hourly model, so they take `DEFAULT_MONTHLY_MODEL` in its place.
+    """
     model = model or DEFAULT_MODEL
     albedo = DEFAULT_ALBEDO if albedo is None else albedo
     diffuse = diffuse or "erbs"
@@ -38,19 +43,20 @@ def choose(kind: Kind, model: str | None = None, albedo: float | None = None, di
 
 
 def check_exists(model: str) -> None:
+    """Refuse an id that names neither an hourly nor a monthly model."""
     if model not in MODELS and model not in MONTHLY_MODELS:
         raise InputError(f"There is no model {model!r}: `solarcore models` lists them.")
 
 
 def check_model(model: str) -> None:
-    """Refuse a model that no recommendation may rest on."""
+    """Refuse a model that no recommendation may rest on: an unknown or an experimental one."""
     check_exists(model)
     if model in MODELS and MODELS[model].status == "experimental":
         raise InputError(f"The model {model} is experimental and gives no recommendation: choose another.")
 
 
 def registry() -> list[dict[str, str | int]]:
-    """The hourly and the monthly models, as the rows of the `models` table."""
+    """List the hourly and the monthly models, as the rows of the `models` table."""
     return [
         {"model": name} | {field: getattr(model, field) for field in ("title", "year", "status", "reference")}
         for name, model in (*MODELS.items(), *MONTHLY_MODELS.items())

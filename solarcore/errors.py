@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """A call or its input was refused. The message is one sentence: the cause, then the remedy."""
+    """A refused call or input. The message is one sentence: the cause, then the remedy."""

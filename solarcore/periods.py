@@ -16,5 +16,5 @@ PERIODS: dict[str, tuple[int, ...]] = {
 
 
 def month_name(month: int) -> str:
-    """`Jan` for 1, whatever the locale."""
+    """Abbreviate a month in English, whatever the locale: `Jan` for 1."""
     return MONTHS[month - 1].title()

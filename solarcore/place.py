@@ -6,6 +6,7 @@ DEFAULT_ALBEDO = 0.2
 
 
 def check_coordinates(latitude: float, longitude: float) -> None:
+    """Refuse a latitude outside ±90° or a longitude outside ±180°."""
     if not -90 <= latitude <= 90:
         raise InputError(f"Latitude {latitude:g} is out of range: give -90 to 90, north positive.")
     if not -180 <= longitude <= 180:
@@ -13,13 +14,16 @@ def check_coordinates(latitude: float, longitude: float) -> None:
 
 
 def check_albedo(albedo: float) -> None:
+    """Refuse an albedo outside 0 to 1."""
     if not 0 <= albedo <= 1:
         raise InputError(f"Albedo {albedo:g} is out of range: give a fraction from 0 to 1.")
 
 
 def equator_azimuth(latitude: float) -> int:
+    """Give the azimuth that faces the equator: 180° from latitude 0 northwards, else 0°."""
     return 180 if latitude >= 0 else 0
 
 
 def pole_azimuth(latitude: float) -> int:
+    """Give the azimuth that faces the nearer pole: 0° from latitude 0 northwards, else 180°."""
     return 180 - equator_azimuth(latitude)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 
 def long_table(axes: Mapping[str, Any], **columns: ArrayLike) -> pd.DataFrame:
-    """One row for each combination of the axes' labels; the columns broadcast to those axes."""
+    """Build a table with a row for each combination of the axes' labels. The columns broadcast to those axes."""
     table = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
     shape = [len(labels) for labels in axes.values()]
     return table.assign(**{name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()})

@@ -44,7 +44,7 @@ MODELS: Mapping[str, Model] = MappingProxyType({model.id: model for model in _MO
 
 
 def select(names: str | Iterable[str] | None) -> list[Model]:
-    """The named models in the order given, or all of them."""
+    """Look up the named hourly models in the order given, or all of them for None. An unknown id is an InputError."""
     wanted = list(MODELS) if names is None else [names] if isinstance(names, str) else list(names)
     for name in wanted:
         if name not in MODELS:

@@ -9,7 +9,7 @@ from solarcore.models.terms import Factor, Term, Terms, circumsolar, gradient_vi
 
 
 def split(sky: Conditions, share: Floats | float, rb: Floats, rest: Factor = sky_view) -> Terms:
-    """Rd = share·Rb + (1 − share)·rest(β)."""
+    """Split the diffuse light between the sun's direction and the rest: Rd = share·Rb + (1 − share)·rest(β)."""
     return [circumsolar(sky.dhi * share * rb), Term(sky.dhi * (1 - share), rest)]
 
 

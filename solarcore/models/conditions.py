@@ -11,7 +11,7 @@ SOLAR_CONSTANT = 1367.0
 
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float) -> Floats:
-    """numerator/denominator where the denominator is positive."""
+    """Divide where the denominator is positive, and give `otherwise` elsewhere."""
     result = np.full(np.broadcast(numerator, denominator).shape, otherwise, dtype=float)
     with np.errstate(over="ignore"):
         np.divide(numerator, denominator, out=result, where=denominator > 0)
@@ -24,7 +24,7 @@ def fraction(values: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Conditions:
-    """Equal-length arrays. Irradiance is in W/m² and not negative."""
+    """The sky at each time, as arrays of equal length. Irradiance is in W/m² and not negative."""
 
     solar_zenith: Floats  # degrees
     ghi: Floats
@@ -42,7 +42,7 @@ class Conditions:
 
     @cached_property
     def zenith_deg(self) -> Floats:
-        """Held at the horizon by night, so that every formula stays finite."""
+        """Cap the zenith at the horizon, so that every formula stays finite by night."""
         return np.minimum(self.solar_zenith, 90)
 
     @cached_property
@@ -59,35 +59,35 @@ class Conditions:
 
     @cached_property
     def beam(self) -> Floats:
-        """Bh, the beam on a horizontal plane."""
+        """Compute Bh, the beam on a horizontal plane."""
         return self.dni * self.cos_zenith
 
     @cached_property
     def rb(self) -> Floats:
-        """Rb/c, with pvlib's floor at a zenith of 89°."""
+        """Compute the beam ratio per unit of c = max(cos θ, 0): Rb/c, with pvlib's floor at a zenith of 89°."""
         return 1 / np.maximum(self.cos_zenith, 0.01745)
 
     @cached_property
     def rb85(self) -> Floats:
-        """Rb85/c, for circumsolar weights that do not vanish at sunrise."""
+        """Compute Rb85/c, which is `rb` floored at 85°, for circumsolar weights that do not vanish at sunrise."""
         return 1 / np.maximum(self.cos_zenith, float(np.cos(np.radians(85))))
 
     @cached_property
     def anisotropy(self) -> Floats:
-        """A = DNI/E0."""
+        """Compute the anisotropy index, A = DNI/E0."""
         return fraction(ratio(self.dni, self.dni_extra, 0))
 
     @cached_property
     def clearness(self) -> Floats:
-        """kt."""
+        """Compute the clearness index, kt = GHI/(E0 max(cos z, 0.065))."""
         return fraction(ratio(self.ghi, self.dni_extra * np.maximum(self.cos_zenith, 0.065), 0))
 
     @cached_property
     def diffuse_fraction(self) -> Floats:
-        """kd."""
+        """Compute the diffuse fraction, kd = DHI/GHI."""
         return fraction(ratio(self.dhi, self.ghi, 1))
 
     @cached_property
     def beam_fraction(self) -> Floats:
-        """kb."""
+        """Compute the beam fraction, kb = Bh/GHI."""
         return fraction(ratio(self.beam, self.ghi, 0))

@@ -1,4 +1,4 @@
-"""What a sky-diffuse model declares about itself."""
+"""The record of a sky-diffuse model, and the decorator that declares one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,16 +13,41 @@ Status = Literal["confirmed", "unconfirmed", "experimental"]
 
 @dataclass(frozen=True)
 class Model:
-    """An hourly sky-diffuse model, with its record."""
+    """An hourly sky-diffuse model, with its record.
+
+    Attributes
+    ----------
+    id : str
+        The key in `MODELS`, which is the name of `definition`.
+    definition : callable
+        The function from the sky's `Conditions` to the terms that add up to the sky diffuse in W/m².
+    title : str
+        The name shown to readers.
+    year : int
+        The year that the model is cited by.
+    equation : str
+        Rd, the plane's sky diffuse over DHI, in the symbols of `docs/models.md`.
+    reference : str
+        The publication that the model comes from.
+    status : {"confirmed", "unconfirmed", "experimental"}
+        Confirmed means by an independent implementation, or by the source paper's own results. An experimental
+        model gives no recommendation.
+    notes : str
+        Misprints in the source, and our own guards. May be empty.
+    needs_sun : bool
+        False if the model depends on the tilt alone.
+    beam_factor : float
+        The factor on the plane's beam irradiance: 1 for all but `jimenez_castro`.
+    """
 
     definition: Definition
     title: str
     year: int
     equation: str
     reference: str
-    status: Status  # confirmed means by an independent implementation
-    notes: str  # misprints in the source, and our own guards
-    needs_sun: bool  # False if it depends on the tilt alone
+    status: Status
+    notes: str
+    needs_sun: bool
     beam_factor: float
 
     @property

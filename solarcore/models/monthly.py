@@ -35,6 +35,8 @@ _DECLINATION = np.radians(DECLINATION_DEG)
 
 @dataclass(frozen=True)
 class MonthlyModel:
+    """The record of a model that works from monthly means."""
+
     id: str
     title: str
     year: int
@@ -75,7 +77,9 @@ MONTHLY_MODELS: dict[str, MonthlyModel] = {
 
 
 def extraterrestrial_daily(latitude: float, days: Ints = _MEAN_DAYS) -> Floats:
-    """H0 on a horizontal plane on each day n of the year, in kWh/m²/day.
+    """Compute the extraterrestrial irradiation H0 on a horizontal plane, in kWh/m²/day.
+
+    `days` are the days n of the year, by default the mean day of each month.
 
     H0 = (24 · 1.367/π)(1 + 0.033 cos(2πn/365))(cos φ cos δ sin ωs + ωs sin φ sin δ)
     """
@@ -84,7 +88,7 @@ def extraterrestrial_daily(latitude: float, days: Ints = _MEAN_DAYS) -> Floats:
 
 
 def diffuse_fraction(ghi: Floats, dhi: Floats, latitude: float, method: Literal["erbs", "page"], dark: Bools) -> Floats:
-    """Hd/H from daily means in kWh/m²/day: as given, or where `dhi` is NaN from the clearness KT = H/H0.
+    """Compute Hd/H from daily means in kWh/m²/day: as given, or where `dhi` is NaN from the clearness KT = H/H0.
 
     page:              1 − 1.13 KT
     erbs, ωs ≤ 81.4°:  1.391 − 3.560 KT + 4.189 KT² − 2.137 KT³
@@ -112,7 +116,10 @@ def diffuse_fraction(ghi: Floats, dhi: Floats, latitude: float, method: Literal[
 def tilted_ratio(
     model: str, fraction: Floats, latitude: float, tilts: Floats, azimuths: Floats, albedo: float
 ) -> Floats:
-    """H_T/H as [12, tilt, azimuth], from the diffuse fraction; the equations are in `MONTHLY_MODELS`."""
+    """Compute the ratio of tilted to horizontal irradiation, H_T/H, as [12, tilt, azimuth].
+
+    `fraction` is each month's diffuse fraction. The equations are in `MONTHLY_MODELS`.
+    """
     if model not in MONTHLY_MODELS:
         raise InputError(f"{model!r} is no monthly model: choose {' or '.join(MONTHLY_MODELS)}.")
     tilt = np.radians(tilts)[:, None]
@@ -130,7 +137,7 @@ def tilted_ratio(
 
 
 def el_kassaby_tilt(latitude: float, days: Ints) -> float:
-    """The tilt that gathers most light above the atmosphere on these days of the year (El-Kassaby, 1988).
+    """Find the tilt that gathers most light above the atmosphere on these days of the year (El-Kassaby, 1988).
 
     β = φ − atan(Σ e sin δ ωs / Σ e cos δ sin ωs)
     e = 1 + 0.034 cos(2πn/365), δ = −23.45° cos(2π (n + 10.5)/365)
@@ -150,25 +157,25 @@ def el_kassaby_tilt(latitude: float, days: Ints) -> float:
 
 
 def el_kassaby_monthly(latitude: float) -> Floats:
-    """`el_kassaby_tilt` for each month of a common year."""
+    """Compute `el_kassaby_tilt` for each month of a common year."""
     months = np.split(np.arange(1, 366), np.cumsum(DAYS)[:-1])
     return np.array([el_kassaby_tilt(latitude, days) for days in months])
 
 
 def _sunset(latitude: float, declination: Floats) -> Floats:
-    """ωs in radians: 0 in the polar night, π under the midnight sun."""
+    """Compute the sunset hour angle ωs in radians: 0 in the polar night, π under the midnight sun."""
     return np.asarray(np.arccos(np.clip(-np.tan(np.radians(latitude)) * np.tan(declination), -1, 1)))
 
 
 def _daily_cos_zenith(latitude: float, declination: Floats = _DECLINATION) -> Floats:
-    """∫ cos z dω from sunrise to sunset."""
+    """Integrate cos z dω from sunrise to sunset."""
     phi, sunset = np.radians(latitude), _sunset(latitude, declination)
     half = np.cos(phi) * np.cos(declination) * np.sin(sunset) + sunset * np.sin(phi) * np.sin(declination)
     return np.asarray(2 * np.maximum(half, 0))
 
 
 def _daily_cos_incidence(latitude: float, tilt: Floats, azimuth: Floats) -> tuple[Floats, Floats]:
-    """∫ max(cos θ, 0) dω and ∫ cos ω max(cos θ, 0) dω over each mean day; the planes are in radians.
+    """Integrate max(cos θ, 0) dω and cos ω max(cos θ, 0) dω over each mean day; the planes are in radians.
 
     cos θ = p + q cos ω + r sin ω is positive on one arc of the 24-hour circle. Daylight is another arc,
     and the two overlap in at most two spells, each of which integrates in closed form.

@@ -20,7 +20,7 @@ from solarcore.models.terms import (
 def _branches(
     sky: Conditions, shaded: Floats, overcast: Floats, sunlit: Floats, sunlit_view: Factor = sky_view
 ) -> Terms:
-    """The shaded formula everywhere, plus the difference to the other two on the sunlit side."""
+    """Build the terms: the shaded formula everywhere, plus the difference to the other two on the sunlit side."""
     bright = sky.beam_fraction >= 0.05
     background = sky.dhi * bright * (1 - sky.anisotropy)
     from_sun = sky.dhi * bright * sky.anisotropy

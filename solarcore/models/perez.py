@@ -38,7 +38,7 @@ _SANDIA_1988 = np.array(
 
 
 def _three_parts(sky: Conditions, disc: Floats, band: Floats) -> Terms:
-    """`disc` is DHI·F1 and `band` is DHI·F2."""
+    """Build the terms of the even sky, the disc and the band. `disc` is DHI·F1 and `band` is DHI·F2."""
     return [Term(sky.dhi - disc, sky_view), circumsolar(disc * sky.rb85), Term(band, np.sin)]
 
 

@@ -16,7 +16,7 @@ Factor = Callable[[Floats], Floats]
 
 
 class Shape(Enum):
-    """How a term depends on the angle of incidence θ. The value is the power of cos θ on the sunlit side."""
+    """A term's dependence on the angle of incidence θ. The value is the power of cos θ on the sunlit side."""
 
     ANY = None  # 1, wherever the sun is
     SUNLIT = 0  # S: 1 if cos θ > 0, else 0
@@ -25,7 +25,10 @@ class Shape(Enum):
 
 
 class Term(NamedTuple):
-    """weight × factor(tilt in radians) × shape, in W/m². A term in c or c² is never negative."""
+    """A separable part of a model: weight × factor(tilt in radians) × shape, in W/m².
+
+    A term in c or c² is never negative.
+    """
 
     weight: Floats
     factor: Factor
@@ -44,7 +47,7 @@ class Term(NamedTuple):
 
 
 class Lobe(NamedTuple):
-    """weight × profile(cos θ, *parameters), for the shapes that change with time.
+    """A part of a model whose shape changes with time: weight × profile(cos θ, *parameters).
 
     A model's lobes together are never negative. A sweep interpolates a `smooth` one between tilts.
     """
@@ -65,7 +68,7 @@ Terms = Sequence[Term | Lobe]
 
 
 def evaluate(terms: Terms, tilt: Floats, cos_incidence: Floats) -> Floats:
-    """The sum of the terms, before the floor at zero."""
+    """Sum the terms, in W/m², before the floor at zero. The tilt is in radians."""
     return sum((term.at(tilt, cos_incidence) for term in terms), np.zeros_like(cos_incidence))
 
 
@@ -74,29 +77,30 @@ def one(tilt: Floats) -> Floats:
 
 
 def sky_view(tilt: Floats) -> Floats:
-    """V = (1 + cos β)/2: the share of an even sky that the plane sees."""
+    """Compute the share of an even sky that the plane sees: V = (1 + cos β)/2."""
     return np.asarray((1 + np.cos(tilt)) / 2)
 
 
 def ground_view(tilt: Floats) -> Floats:
+    """Compute the share of the ground that the plane sees: 1 − V."""
     return 1 - sky_view(tilt)
 
 
 def horizon_view(tilt: Floats) -> Floats:
-    """V·H, where H = sin³(β/2) brightens the horizon."""
+    """Compute the horizon's factor V·H, where H = sin³(β/2) brightens the horizon."""
     return np.asarray(sky_view(tilt) * np.sin(tilt / 2) ** 3)
 
 
 def gradient_view(tilt: Floats) -> Floats:
-    """g: a sky of radiance 1 + b·cos(zenith) gives exactly V + n(b)·g."""
+    """Compute the gradient's factor g: a sky of radiance 1 + b·cos(zenith) gives exactly V + n(b)·g."""
     return np.asarray(np.sin(tilt) - tilt * np.cos(tilt) - np.pi * np.sin(tilt / 2) ** 2)
 
 
 def gradient_share(b: Floats | float) -> Floats:
-    """n(b) = 2b/(π(3 + 2b))."""
+    """Compute the weight of `gradient_view`: n(b) = 2b/(π(3 + 2b))."""
     return np.asarray(2 * b / (np.pi * (3 + 2 * b)))
 
 
 def circumsolar(weight: Floats) -> Term:
-    """Light that comes from the sun's own direction; `weight` is its normal irradiance."""
+    """Make the term for light that comes from the sun's own direction; `weight` is its normal irradiance."""
     return Term(weight, one, Shape.COS)

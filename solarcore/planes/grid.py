@@ -29,18 +29,19 @@ class Times(NamedTuple):
     group: Ints
 
     def by_group(self) -> list[tuple[int, slice]]:
+        """List each group with the slice of its intervals."""
         groups, first = np.unique(self.group, return_index=True)
         return [(g, slice(*rows)) for g, rows in zip(groups, pairwise([*first, self.group.size]), strict=True)]
 
 
 def direction(zenith: Floats, azimuth: Floats) -> Floats:
-    """Unit vectors, as (up, north, east) on the first axis. Angles in radians."""
+    """Convert angles in radians to unit vectors, as (up, north, east) on the first axis."""
     up, north, east = np.cos(zenith), np.sin(zenith) * np.cos(azimuth), np.sin(zenith) * np.sin(azimuth)
     return np.array(np.broadcast_arrays(up, north, east))
 
 
 class Planes:
-    """Every pair of the given tilts (ascending) and azimuths, in radians."""
+    """A grid of planes: every pair of the given tilts (ascending) and azimuths, in radians."""
 
     def __init__(self, tilts: Floats, azimuths: Floats) -> None:
         self.tilts = tilts
@@ -72,7 +73,7 @@ class Planes:
                 total += coefficients @ lit.transpose(0, 2, 1)
 
     def _sunlit_sums(self, sun: Floats, weights: list[Floats]) -> Iterator[Floats]:
-        """For each j, Σ weights[j] · h^j over the times that light each plane, as [tilt, azimuth, term]."""
+        """Yield, for each j, Σ weights[j] · h^j over the times that light each plane, as [tilt, azimuth, term]."""
         tilt_count, azimuth_count = self.shape
         h = sun[1:].T @ self._headings
         lit_tilts = np.searchsorted(self.tilts, np.arctan2(sun[0, :, None], -h)).astype(np.int32)
@@ -87,7 +88,10 @@ class Planes:
             binning.data *= h.ravel()
 
     def add_lobe(self, total: Floats, times: Times, lobe: Lobe) -> None:
-        """Add to total[group, tilt, azimuth]. A lobe does not separate; single precision is ample for it."""
+        """Add Σ share · lobe to total[group, tilt, azimuth].
+
+        A lobe does not separate; single precision is ample for it.
+        """
         tilts, interpolation = self._lobe_tilts(lobe.smooth)
         normals = direction(tilts[:, None], self._azimuths).reshape(3, -1).astype(np.float32)
         rows = np.flatnonzero(lobe.weight)
@@ -102,7 +106,10 @@ class Planes:
             total[group] += interpolation @ sums.reshape(tilts.size, -1)
 
     def _lobe_tilts(self, smooth: bool) -> tuple[Floats, Floats]:
-        """The tilts to evaluate, and the matrix that takes values there to all tilts. Flat and upright are exact."""
+        """Choose the tilts to evaluate, and the matrix that takes values there to all tilts.
+
+        Flat and upright are exact.
+        """
         if not smooth or self.tilts.size <= _LOBE_TILTS:
             return self.tilts, np.eye(self.tilts.size)
         nodes = chebyshev.chebpts2(_LOBE_TILTS)
@@ -136,7 +143,7 @@ class Planes:
 
 
 def _lowest(factors: Floats, weights: Floats, plain: Bools) -> Floats:
-    """The least that the terms can add up to, in shade or in sun: [tilt, time]."""
+    """Find the least that the terms can add up to, in shade or in sun, as [tilt, time]."""
     lowest: Floats = factors[plain].T @ weights[plain]
     return lowest if plain.all() else lowest + np.minimum(factors[~plain].T @ weights[~plain], 0)
 

@@ -13,7 +13,10 @@ _CHUNK = 1 << 15
 
 
 def plane_series(sky: Sky, model: Model, tilt: float, azimuth: float, ground: Ground) -> pd.DataFrame:
-    """Irradiance by component for every interval, NaN where the interval is unusable."""
+    """Compute a plane's irradiance in W/m², by component, for every interval.
+
+    Angles are in degrees. The result is indexed like `sky.intervals`, and is NaN where the interval is unusable.
+    """
     usable = sky.intervals[sky.intervals["ghi"].notna()]
     parts = plane_under(usable, tilt, azimuth).components(model, ground)
     columns = {
@@ -26,7 +29,10 @@ def plane_series(sky: Sky, model: Model, tilt: float, azimuth: float, ground: Gr
 
 
 def tilted_daily(sky: Sky, tilt: int, azimuth: int) -> pd.DataFrame:
-    """Every model's daily irradiation, scaled by 1/coverage like a month's, and NaN below the least coverage."""
+    """Tabulate every hourly model's daily irradiation on one plane, in kWh/m².
+
+    Angles are in degrees. A day is scaled by 1/coverage like a month, and is NaN below `MIN_COVERAGE`.
+    """
     first_day = sky.days.index[0].to_datetime64().astype("datetime64[D]").astype(np.int64)
     lit = sky.intervals[sky.intervals["ghi"] > 0]
     sums = np.zeros((len(MODELS), len(sky.days)))

@@ -20,10 +20,33 @@ _CHUNK = 6144  # intervals held at once, which bounds the memory whatever the le
 
 
 def sweep(sky: Sky, tilts: ArrayLike, azimuths: ArrayLike, models: Iterable[str] | None = None) -> Floats:
-    """Long-term monthly irradiation in kWh/m², as an array [model, 12 months, tilt, azimuth].
+    """Compute the long-term monthly irradiation on every pair of tilt and azimuth, by each model.
 
-    Each calendar month is the mean of its used months, each scaled by 1/coverage; with none it is NaN.
-    `models` are ids from `MODELS`, by default all of them in that order. Angles are in degrees.
+    The irradiation is the sum of beam, sky-diffuse and ground-reflected light. Each calendar month is the mean of
+    its used months, each scaled by 1/coverage.
+
+    Parameters
+    ----------
+    sky : Sky
+        The result of `prepare_sky`.
+    tilts : float or 1-D array-like
+        From 0 (flat) to 90 (upright), in any order. [degrees]
+    azimuths : float or 1-D array-like
+        Clockwise from north, so 180 faces south. [degrees]
+    models : iterable of str, optional
+        Ids from `MODELS`; by default all of them, in that order.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (model, 12, tilt, azimuth), with January first and the other axes in the order given. A calendar
+        month with no used month is NaN, except that a dark month (polar night) without data is 0. [kWh/m²]
+
+    Raises
+    ------
+    InputError
+        If a model is unknown, a tilt is out of range, or `tilts` or `azimuths` is empty, not finite or has more
+        than one dimension.
     """
     month = sky.months["month"].to_numpy() - 1
     totals = weighted_totals(sky, month, long_term_weights(sky), 12, tilts, azimuths, models)
@@ -33,7 +56,7 @@ def sweep(sky: Sky, tilts: ArrayLike, azimuths: ArrayLike, models: Iterable[str]
 
 
 def long_term_weights(sky: Sky) -> Floats:
-    """What each of the sky's months counts for in the mean of its calendar month."""
+    """Weigh each of the sky's months by what it counts for in the mean of its calendar month."""
     month = sky.months["month"].to_numpy() - 1
     counted = (sky.months["used"] & (sky.months["hours"] > 0)).to_numpy()
     return np.asarray(counted / np.maximum(np.bincount(month, counted, 12), 1)[month])
@@ -48,7 +71,10 @@ def weighted_totals(
     azimuths: ArrayLike,
     models: Iterable[str] | None = None,
 ) -> Floats:
-    """kWh/m² as [model, group, tilt, azimuth], given a group and a weight for each of the sky's months."""
+    """Sum the irradiation of the sky's months into groups, in kWh/m² as [model, group, tilt, azimuth].
+
+    `group` and `weight` have a value for each row of `sky.months`. Angles are in degrees.
+    """
     chosen = select(models)
     tilts, azimuths = (np.atleast_1d(np.asarray(angles, dtype=float)) for angles in (tilts, azimuths))
     if not all(angles.ndim == 1 and angles.size and np.isfinite(angles).all() for angles in (tilts, azimuths)):
@@ -70,7 +96,7 @@ def weighted_totals(
 
 
 def _add_chunk(totals: Floats, planes: Planes, times: Times, sky: Conditions, models: list[Model]) -> None:
-    """Beam and ground are terms too, which all models share."""
+    """Add one chunk of intervals to the totals. Beam and ground are terms too, which all models share."""
     terms = [circumsolar(sky.dni), Term(sky.albedo * sky.ghi, ground_view)]
     mix = [np.array([model.beam_factor for model in models]), np.ones(len(models))]
     for total, model, alone in zip(totals, models, np.eye(len(models)), strict=True):
@@ -86,7 +112,7 @@ def _add_chunk(totals: Floats, planes: Planes, times: Times, sky: Conditions, mo
 
 
 def _lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:
-    """The intervals that count: their positions, their rows in `sky.months`, and their kWh/m² per W/m²."""
+    """Select the intervals that count: their positions, their rows in `sky.months`, and their kWh/m² per W/m²."""
     rows = np.flatnonzero(sky.intervals["ghi"].to_numpy() > 0)
     since_1970 = months_since_1970(sky.intervals["day"].to_numpy()[rows])
     first_year, first_month = sky.months["year"].iloc[0], sky.months["month"].iloc[0]

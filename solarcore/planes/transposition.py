@@ -29,12 +29,14 @@ class Components(NamedTuple):
 
 
 def check_tilts(tilts: ArrayLike) -> None:
+    """Refuse a tilt below 0° or above 90°."""
     degrees = np.asarray(tilts, dtype=float)
     if ((degrees < 0) | (degrees > 90)).any():
         raise InputError("A tilt is out of range: give 0 (flat) to 90 (upright) degrees.")
 
 
 def conditions_of(intervals: pd.DataFrame) -> Conditions:
+    """Take the models' inputs from the intervals of a prepared sky."""
     columns = ("solar_zenith", "ghi", "dhi", "dni", "dni_extra", "albedo")
     return Conditions(*(intervals[column].to_numpy(dtype=float) for column in columns))
 
@@ -52,9 +54,11 @@ class Plane:
         self.beam: Floats = sky.dni * sky.daylight * np.maximum(cos, 0)
 
     def sky_diffuse(self, model: Model) -> Floats:
+        """Compute the model's sky-diffuse irradiance in W/m², floored at zero."""
         return np.maximum(evaluate(model.terms(self._sky), self._tilt, self._cos_incidence), 0)
 
     def components(self, model: Model, ground: Ground = "isotropic") -> Components:
+        """Compute the direct, sky-diffuse and ground-reflected irradiance, in W/m²."""
         reflected = self._sky.albedo * self._sky.ghi * ground_view(self._tilt)
         if ground == "temps-coulson":
             reflected = reflected * (1 + np.sin(self._sky.zenith / 2) ** 2) * np.abs(self._cos_offset)
@@ -62,7 +66,7 @@ class Plane:
 
 
 def plane_under(intervals: pd.DataFrame, tilt: float, azimuth: float) -> Plane:
-    """A plane under the intervals of a prepared sky."""
+    """Place a plane under the intervals of a prepared sky. Angles are in degrees."""
     return Plane(conditions_of(intervals), intervals["solar_azimuth"].to_numpy(), tilt, azimuth)
 
 
@@ -78,10 +82,46 @@ def sky_diffuse(
     dni_extra: ArrayLike,
     albedo: ArrayLike = DEFAULT_ALBEDO,
 ) -> Any:
-    """Sky-diffuse irradiance on a tilted plane in W/m², by the model of that id in `MODELS`.
+    """Compute the sky-diffuse irradiance on a tilted plane, by one model.
 
-    Angles are in degrees, azimuths clockwise from north, and `dni_extra` is normal to the sun. Scalars give
-    a float, arrays broadcast, and Series give a Series. Negative irradiance counts as 0; NaN gives NaN.
+    All arguments but `model` may be scalars, arrays or Series, and broadcast together. Negative irradiance counts
+    as 0. With the sun below the horizon, a model that needs its position falls back on an isotropic sky.
+
+    Parameters
+    ----------
+    model : str
+        An id from `MODELS`.
+    surface_tilt : numeric
+        From 0 (flat) to 90 (upright). [degrees]
+    surface_azimuth : numeric
+        The way that the plane faces, clockwise from north. [degrees]
+    solar_zenith : numeric
+        The sun's apparent zenith angle. [degrees]
+    solar_azimuth : numeric
+        The sun's azimuth, clockwise from north. [degrees]
+    ghi : numeric
+        Global horizontal irradiance. [W/m²]
+    dhi : numeric
+        Diffuse horizontal irradiance. [W/m²]
+    dni : numeric
+        Direct normal irradiance. [W/m²]
+    dni_extra : numeric
+        Extraterrestrial irradiance, normal to the sun. [W/m²]
+    albedo : numeric, default 0.2
+        Ground reflectance, 0 to 1. Only `modified_olmo` uses it.
+
+    Returns
+    -------
+    float, numpy.ndarray or pandas.Series
+        A Series named `poa_sky_diffuse` if any argument is a Series, a float if all are scalars, and otherwise an
+        array of the broadcast shape. Never negative, and NaN where any argument is NaN or infinite. [W/m²]
+
+    Raises
+    ------
+    InputError
+        If the model is unknown, a tilt is out of range, or the Series have different indexes.
+    ValueError
+        If the shapes do not broadcast.
     """
     (chosen,) = select(model)
     given = (surface_tilt, surface_azimuth, solar_zenith, solar_azimuth, ghi, dhi, dni, dni_extra, albedo)

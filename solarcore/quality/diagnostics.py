@@ -21,7 +21,10 @@ _SAME_CLOCK_MINUTES = 15
 
 
 def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
-    """For each interval: its readings, BSRN's limits for them, their ratios, and signs of a stuck sensor."""
+    """Compute each interval's readings, BSRN's limits for them, their ratios, and signs of a stuck sensor.
+
+    `intervals` is from `place_intervals`. Readings and limits are in W/m²; a ratio is NaN where it is not judged.
+    """
     ghi, dhi, dni, mean_cos = (intervals[column].to_numpy() for column in ("ghi", "dhi", "dni", "mean_cos"))
     scale = intervals["dni_extra"].to_numpy() * mean_cos**1.2
     low_sun = intervals["solar_zenith"].to_numpy() >= _LOW_SUN_DEG
@@ -50,7 +53,7 @@ def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
 
 
 def _hours_unchanged(intervals: pd.DataFrame) -> Floats:
-    """The length of the unbroken run of one positive GHI that each interval is part of."""
+    """Measure, in hours, the unbroken run of one positive GHI that each interval is part of."""
     ghi, start, minutes = (intervals[column].to_numpy() for column in ("ghi", "start", "minutes"))
     goes_on = (ghi[1:] == ghi[:-1]) & (np.diff(start) <= minutes[:-1] * 60 + SEAM_SECONDS)
     run = np.append(0, np.cumsum(~goes_on))
@@ -58,7 +61,7 @@ def _hours_unchanged(intervals: pd.DataFrame) -> Floats:
 
 
 def _share_of_day(intervals: pd.DataFrame, light: Floats) -> Floats:
-    """For each reading, its day's light as a share of that above the atmosphere. NaN if none had a high sun."""
+    """Give each reading its day's light as a share of that above the atmosphere. NaN if none had a high sun."""
     day, present = intervals["day"].to_numpy() - intervals["day"].iloc[0], ~np.isnan(light)
     high_sun = np.bincount(day, present & (intervals["solar_zenith"].to_numpy() < _HIGH_SUN_DEG)) > 0
     above = np.bincount(day, present * intervals["extraterrestrial"].to_numpy())
@@ -69,7 +72,11 @@ def _share_of_day(intervals: pd.DataFrame, light: Floats) -> Floats:
 def month_measures(
     intervals: pd.DataFrame, judged_ghi: Floats, usable: Bools, latitude: float, longitude: float
 ) -> pd.DataFrame:
-    """Each month's `coverage` by the usable intervals, and its `clearness` by the judged GHI."""
+    """Compute each month's `coverage` by the usable intervals, and its `clearness` by the judged GHI.
+
+    `judged_ghi` is in W/m², and NaN where an interval is not judged. In the result, `ghi` is its sum and `judged` is
+    the extraterrestrial irradiation of the same intervals, both in kWh/m².
+    """
     extraterrestrial = intervals["extraterrestrial"].to_numpy()
     days = daily_sums(
         intervals,
@@ -86,7 +93,11 @@ def month_measures(
 
 
 def mean_measures(means: pd.DataFrame, dark: Bools, latitude: float) -> pd.DataFrame:
-    """The same for a table of monthly means."""
+    """Compute the `clearness` and `diffuse_ratio` of each row of monthly means.
+
+    `dark` flags the 12 calendar months. As in `month_measures`, the result's `ghi` and `judged` are the month's
+    kWh/m²; `dhi` stays in kWh/m²/day.
+    """
     month, days = means["month"].to_numpy() - 1, days_in(means)
     judged = pd.Series(extraterrestrial_daily(latitude)[month] * days, means.index).where(means["ghi"].notna())
     ghi = means["ghi"] * days
@@ -100,16 +111,20 @@ def mean_measures(means: pd.DataFrame, dark: Bools, latitude: float) -> pd.DataF
 
 
 def year_clearness(months: pd.DataFrame, latitude: float) -> pd.Series:
-    """By year, where most of its sunshine is there to judge. Months without a year count as year 0."""
+    """Compute each year's clearness index, or NaN unless most of its sunshine is there to judge.
+
+    `months` is from `month_measures` or `mean_measures`. Months without a year count as year 0.
+    """
     years = months.groupby(months["year"].fillna(0))[["ghi", "judged"]].sum()
     whole_year = extraterrestrial_daily(latitude).mean() * 365
     return (years["ghi"] / years["judged"]).where(years["judged"] >= _LEAST_YEAR_SHARE * whole_year)
 
 
 def year_shifts(intervals: pd.DataFrame, latitude: float, longitude: float) -> pd.Series:
-    """The clock's shift for each year. Where April to October and the other months disagree, it is the larger.
+    """Estimate each year's clock shift, as the minutes to add to the time stamps.
 
-    So neither one wrong year nor a missed change to summer time can hide among good data.
+    Where April to October and the other months disagree, it is the larger of their shifts. So neither one wrong
+    year nor a missed change to summer time can hide among good data.
     """
     if intervals.empty:
         return pd.Series(dtype=float)

@@ -1,4 +1,4 @@
-"""How far a series' time stamps lie from the sun.
+"""The offset between a series' time stamps and the sun.
 
 Cloud only ever takes light away, so the brightest reading at each time of day over a fortnight traces the
 clear sky. That trace is slid along the sun's path until it fits best. Mornings and afternoons are scaled
@@ -20,7 +20,7 @@ _LEAST_DAYS = 3
 
 
 def clock_shift(intervals: pd.DataFrame, latitude: float, longitude: float) -> float:
-    """Minutes to add to the stamps to line the light up with the sun; NaN where the data cannot tell."""
+    """Estimate the minutes to add to the stamps to line the light up with the sun; NaN if the data cannot tell."""
     present = intervals[intervals["ghi"].notna()]
     if present.loc[present["ghi"] > 20, "day"].nunique() < _LEAST_DAYS:
         return np.nan
@@ -44,7 +44,7 @@ def clock_shift(intervals: pd.DataFrame, latitude: float, longitude: float) -> f
 
 
 def _agreement(path: Path, shifts: Floats, trace: Floats, window: Ints) -> Floats:
-    """For each shift, the sum of squares of the trace that the clear sky explains."""
+    """Score each shift by the sum of squares of the trace that the clear sky explains."""
     moved = path._replace(hour_angle=path.hour_angle + shifts[:, None] * np.pi / 720)
     clear = moved.mean_cos() ** (_CLEAR_SKY_EXPONENT * _ROOT)
     half_days = 2 * (window.max() + 1)

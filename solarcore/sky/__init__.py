@@ -1,1 +1,1 @@
-"""From readings to a sky: the sun, intervals, coverage and monthly means."""
+"""The preparation of a sky from readings: the sun, intervals, coverage and monthly means."""

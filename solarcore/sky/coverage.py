@@ -1,4 +1,4 @@
-"""How much of each day's and month's sunshine the data cover, in local mean solar time."""
+"""Coverage: the share of each day's and month's sunshine that has data, in local mean solar time."""
 
 from functools import lru_cache
 
@@ -14,7 +14,7 @@ SEAM_SECONDS = 5  # intervals converted from true solar time miss or overlap eac
 
 @lru_cache(maxsize=256)
 def dark_months(latitude: float) -> Bools:
-    """For each calendar month, whether almost no sunlight reaches even the top of the atmosphere."""
+    """Flag each of the 12 calendar months in which almost no sunlight reaches even the top of the atmosphere."""
     hours = np.arange("2001", "2002", dtype="datetime64[h]")
     sun = sun_over(hours.astype("datetime64[s]").astype(float), np.full(hours.size, 60.0), latitude, 0)
     month = hours.astype("datetime64[M]").astype(np.int64) % 12
@@ -23,7 +23,7 @@ def dark_months(latitude: float) -> Bools:
 
 
 def daily_sums(intervals: pd.DataFrame, latitude: float, longitude: float, **w_m2: Floats) -> pd.DataFrame:
-    """Irradiation in kWh/m² for every day of the months that the intervals touch, indexed by date.
+    """Sum irradiance to kWh/m² for every day of the months that the intervals touch, indexed by date.
 
     `extraterrestrial` counts the whole day, gaps included, and `hours` the time that has rows. Each keyword
     adds the sum of that irradiance, with NaN as nothing.
@@ -51,7 +51,7 @@ def daily_sums(intervals: pd.DataFrame, latitude: float, longitude: float, **w_m
 
 
 def monthly_sums(days: pd.DataFrame, latitude: float) -> pd.DataFrame:
-    """The daily sums by `year` and `month`, with `days`, `dark`, and the `coverage` of the `usable` sum."""
+    """Add up the daily sums by `year` and `month`, with `days`, `dark`, and the `coverage` of the `usable` sum."""
     dates = pd.DatetimeIndex(days.index)
     months = days.assign(days=1).groupby([dates.year.rename("year"), dates.month.rename("month")]).sum()
     months = months.reset_index()
@@ -65,12 +65,12 @@ def monthly_sums(days: pd.DataFrame, latitude: float) -> pd.DataFrame:
 
 
 def coverage_of(sums: pd.DataFrame) -> pd.Series:
-    """The usable share of the extraterrestrial irradiation; 1 where the sun never rises."""
+    """Compute the usable share of the extraterrestrial irradiation; 1 where the sun never rises."""
     return (sums["usable"] / sums["extraterrestrial"]).fillna(1.0).clip(upper=1.0)
 
 
 def _gaps(start: Floats, minutes: Floats, begin: float, end: float) -> tuple[Floats, Floats]:
-    """The time from `begin` to `end` that no interval holds, as starts and lengths of at most an hour."""
+    """Find the time from `begin` to `end` that no interval covers, as starts and lengths of at most an hour."""
     opens, closes = np.append(begin, start + minutes * 60), np.append(start, end)
     real = closes - opens > SEAM_SECONDS
     opens, seconds = opens[real], (closes - opens)[real]

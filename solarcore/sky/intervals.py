@@ -15,7 +15,11 @@ _FILL_BELOW = -98.0  # -99, -999 and -9900 mean "no data" in every format of the
 
 
 def place_intervals(frame: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
-    """The frame in time order, with `start` (seconds), `minutes`, the local `day` and the sun's columns.
+    """Sort the readings by time, and add each interval's length, local day and sun.
+
+    `frame` is as for `prepare_sky`. The result is indexed by the start in UTC, and has `start` (seconds since
+    1970), `minutes`, the local `day` (since 1970), `solar_zenith` and `solar_azimuth` (degrees), `mean_cos`, and in
+    W/m² `ghi`, `dhi`, `dni`, `dni_extra` and the horizontal `extraterrestrial`. Missing values are NaN.
 
     A missing GHI is taken from DHI and DNI where both are there.
     """
@@ -59,7 +63,7 @@ def _readings(frame: pd.DataFrame, column: str) -> Floats:
 
 
 def _lengths(frame: pd.DataFrame, start: Floats) -> Floats:
-    """Each interval's minutes: the frame's own column, or else its commonest step."""
+    """Find each interval's minutes: the frame's own column, or else its commonest step."""
     steps = np.diff(start)
     if "minutes" in frame:
         minutes = frame["minutes"].to_numpy(dtype=float)

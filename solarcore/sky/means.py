@@ -14,21 +14,21 @@ from solarcore.sky.prepare import Sky
 
 
 def days_in(means: pd.DataFrame) -> Floats:
-    """A month without a year has the days of a common year."""
+    """Count the days of each row's month. A month without a year has the days of a common year."""
     month = means["month"].to_numpy(dtype=np.int64)
     leap = np.array([pd.notna(year) and calendar.isleap(int(year)) for year in means["year"]], dtype=bool)
     return np.asarray(DAYS[month - 1] + (leap & (month == 2)), dtype=float)
 
 
 def monthly_means_of(sky: Sky) -> pd.DataFrame:
-    """An hourly site's own monthly means, in kWh/m²/day."""
+    """Compute an hourly site's own monthly means of `ghi` and `dhi`, in kWh/m²/day."""
     months = sky.months[sky.months["hours"] > 0]
     days = months["days"] * months["coverage"]
     return months[["year", "month", "coverage", "used"]].assign(ghi=months["ghi"] / days, dhi=months["dhi"] / days)
 
 
 def prepare_means(frame: pd.DataFrame, latitude: float) -> pd.DataFrame:
-    """A table of `month` and `ghi` in kWh/m²/day, with `year`, `dhi`, `coverage` and `used` filled in."""
+    """Check a table of `month` and `ghi` in kWh/m²/day, and complete it with `year`, `dhi`, `coverage` and `used`."""
     if "ghi" not in frame or frame.empty or not frame["month"].isin(range(1, 13)).all():
         raise InputError("Monthly means need rows of `month` (1 to 12) and `ghi` in kWh/m²/day.")
     means = frame.reindex(columns=["year", "month", "ghi", "dhi", "coverage"]).reset_index(drop=True)
@@ -43,7 +43,7 @@ def prepare_means(frame: pd.DataFrame, latitude: float) -> pd.DataFrame:
 
 
 def complete_years(means: pd.DataFrame, latitude: float) -> list[int]:
-    """The calendar years in which every month that has daylight is used."""
+    """List the calendar years in which every month that has daylight is used."""
     lit = ~dark_months(latitude)
     counts = means[means["used"] & lit[means["month"] - 1]].groupby("year").size()
     return [int(year) for year in counts.index[counts == lit.sum()]]

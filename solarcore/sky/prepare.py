@@ -1,4 +1,4 @@
-"""From readings to a sky: GHI, DHI and DNI that agree with each other and with the sun."""
+"""The prepared sky: GHI, DHI and DNI that agree with each other and with the sun."""
 
 from dataclasses import dataclass
 
@@ -19,15 +19,34 @@ DECOMPOSITIONS = ("erbs", "dirint", "disc")
 
 @dataclass(frozen=True)
 class Sky:
-    """What `sweep` works on."""
+    """A site's irradiance, sun positions and coverage, as `prepare_sky` returns them and `sweep` takes them.
+
+    Attributes
+    ----------
+    latitude, longitude : float
+        North and east positive. [degrees]
+    albedo : float
+        Ground reflectance, 0 to 1.
+    intervals : pandas.DataFrame
+        A row for each interval, indexed by its start in UTC. The columns include `ghi`, `dhi` and `dni`, which are
+        NaN where unusable, and `dni_extra` [W/m²]; the apparent `solar_zenith` and `solar_azimuth` [degrees]; and
+        the length in `minutes`.
+    days : pandas.DataFrame
+        A row for each date in local mean solar time. The columns include the sums of `ghi` and `dhi` [kWh/m²], and
+        `coverage`: the share of the extraterrestrial irradiation that falls in usable intervals, 0 to 1.
+    months : pandas.DataFrame
+        The same by `year` and `month`, with `used` true from a coverage of 0.9. The sums are not scaled for gaps.
+    estimated_share : float
+        The share of the total GHI whose diffuse light had to be estimated, 0 to 1.
+    """
 
     latitude: float
     longitude: float
     albedo: float
-    intervals: pd.DataFrame  # ghi, dhi, dni, dni_extra, solar_zenith, solar_azimuth; NaN where unusable
-    days: pd.DataFrame  # by local date: coverage
-    months: pd.DataFrame  # year, month, coverage, used, and the sums of ghi and dhi in kWh/m²
-    estimated_share: float  # of the GHI, the part whose diffuse light had to be estimated
+    intervals: pd.DataFrame
+    days: pd.DataFrame
+    months: pd.DataFrame
+    estimated_share: float
 
 
 def prepare_sky(
@@ -38,11 +57,38 @@ def prepare_sky(
     albedo: float = DEFAULT_ALBEDO,
     diffuse: str = "erbs",
 ) -> Sky:
-    """Prepare `ghi` (and `dhi`, `dni` if known) in W/m², indexed by zone-aware interval starts.
+    """Prepare an irradiance series for `sweep`: add the sun's position, derive DNI and measure coverage.
 
     DNI is always derived from GHI and DHI, so that the three close; a given DNI only supplies a missing DHI
-    or GHI. With GHI alone, DHI is estimated by `diffuse`: erbs, dirint or disc. NaN and fill values count as
-    missing. The step is read from the index, or from a `minutes` column. No quality check is applied.
+    or GHI. No quality check is applied.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        Interval means of `ghi`, and of `dhi` and `dni` if known, indexed by zone-aware interval starts. `dhi` and
+        `dni` together can stand in for `ghi`. NaN, infinities and fill values (−98 or less) count as missing, and
+        other negative values as 0. The step, 1 to 60 minutes, is read from a `minutes` column, or else from the
+        index. [W/m²]
+    latitude : float
+        −90 to 90, north positive. [degrees]
+    longitude : float
+        −180 to 180, east positive. [degrees]
+    albedo : float, default 0.2
+        Ground reflectance, 0 to 1.
+    diffuse : {"erbs", "dirint", "disc"}, default "erbs"
+        The decomposition model that estimates DHI where there is GHI alone.
+
+    Returns
+    -------
+    Sky
+        The intervals in time order [W/m²], and their daily and monthly sums [kWh/m²] with coverage.
+
+    Raises
+    ------
+    InputError
+        If a coordinate or the albedo is out of range, or `diffuse` is unknown; if the frame is empty, or has
+        neither `ghi` nor both `dhi` and `dni`; if times are missing, lack a zone, repeat, overlap or lie outside
+        1900 to 2100; or if the step is unknown or out of range.
     """
     check_albedo(albedo)
     if diffuse not in DECOMPOSITIONS:
@@ -72,7 +118,7 @@ def prepare_sky(
 
 
 def close(ghi: Floats, dhi: Floats, zenith: Floats, dni_extra: Floats) -> tuple[Floats, Floats]:
-    """DHI and DNI that add up to GHI exactly. What the caps take from the beam goes to DHI."""
+    """Derive the DHI and DNI that add up to GHI exactly. What the caps take from the beam goes to DHI."""
     cos_zenith = np.cos(np.radians(np.minimum(zenith, 88)))
     limit = np.where(zenith < 88, 0.95 * dni_extra * cos_zenith**0.2 + 10, 0)
     dni = np.minimum((ghi - np.clip(dhi, 0, ghi)) / cos_zenith, limit)

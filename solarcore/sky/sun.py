@@ -22,7 +22,7 @@ _APPARENT_HORIZON = np.sin(np.radians(-0.57))  # where refraction just lifts the
 
 
 class Sun(NamedTuple):
-    """One value for each interval."""
+    """The sun's position and extraterrestrial irradiance, with one value for each interval."""
 
     zenith: Floats  # apparent, in degrees, at the middle of the sunlit part
     azimuth: Floats
@@ -40,7 +40,7 @@ class Path(NamedTuple):
     swing: Floats
 
     def part_above(self, cos_zenith: float) -> tuple[Floats, Floats]:
-        """The hour angles between which the sun is higher than that; equal if it never is."""
+        """Find the hour angles between which cos z exceeds `cos_zenith`; they are equal if it never does."""
         middle = (self.hour_angle + np.pi) % (2 * np.pi) - np.pi
         threshold = (cos_zenith - self.level) / self.swing
         setting = np.where(threshold <= -1, np.inf, np.arccos(np.clip(threshold, -1, 1)))
@@ -50,21 +50,24 @@ class Path(NamedTuple):
         )
 
     def mean_cos(self) -> Floats:
+        """Average max(cos z, 0) over each interval."""
         rise, fall = self.part_above(0)
         integral = self.level * (fall - rise) + self.swing * (np.sin(fall) - np.sin(rise))
         return np.asarray(np.maximum(integral / (2 * self.half_width), 0))
 
 
 def seconds_of(times: pd.Index) -> Floats:
+    """Convert zone-aware times to seconds since 1970 in UTC."""
     return np.asarray(pd.DatetimeIndex(times).tz_convert(None).to_numpy("datetime64[ms]").astype(np.int64) / 1000)
 
 
 def local_day(start: Floats, minutes: Floats, longitude: float) -> Ints:
-    """The day, in local mean solar time and counted from 1970, that holds each interval's middle."""
+    """Find the day of each interval's middle, in local mean solar time and counted from 1970."""
     return np.floor((start + minutes * 30 + longitude * 240) / DAY).astype(np.int64)
 
 
 def path_of(start: Floats, minutes: Floats, latitude: float, longitude: float) -> Path:
+    """Trace the sun's course through the intervals. The coordinates are in degrees."""
     days = (start + minutes * 30) / DAY
     blocks = range(int(days.min() // _EPHEMERIS_DAYS), int((days.max() + 1) // _EPHEMERIS_DAYS) + 1)
     nodes, declinations, time_equations = np.hstack([_ephemeris(block) for block in blocks])
@@ -76,6 +79,7 @@ def path_of(start: Floats, minutes: Floats, latitude: float, longitude: float) -
 
 
 def sun_over(start: Floats, minutes: Floats, latitude: float, longitude: float) -> Sun:
+    """Locate the sun in each interval. The coordinates are in degrees."""
     path = path_of(start, minutes, latitude, longitude)
     rise, fall = path.part_above(_APPARENT_HORIZON)
     hour_angle = np.where(fall > rise, (rise + fall) / 2, path.hour_angle)
@@ -91,15 +95,18 @@ def sun_over(start: Floats, minutes: Floats, latitude: float, longitude: float) 
 
 
 def day_of_year(day: Ints) -> Ints:
+    """Convert days since 1970 to days of the year, from 1."""
     dates = day.astype("datetime64[D]")
     return np.asarray((dates - dates.astype("datetime64[Y]")).astype(np.int64) + 1)
 
 
 def months_since_1970(day: Ints) -> Ints:
+    """Convert days since 1970 to months since 1970; January 1970 is 0."""
     return day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
 def extraterrestrial_normal(day: Ints) -> Floats:
+    """Compute E0, the extraterrestrial normal irradiance in W/m², for days since 1970."""
     first = day.min()
     each_day: Floats = pvlib.irradiance.get_extra_radiation(day_of_year(np.arange(first, day.max() + 1)))
     return np.asarray(each_day[day - first])
@@ -107,7 +114,7 @@ def extraterrestrial_normal(day: Ints) -> Floats:
 
 @lru_cache(maxsize=128)
 def _ephemeris(block: int) -> Floats:
-    """Rows of days since 1970, declination, and equation of time in radians, at each midnight in UTC."""
+    """Tabulate rows of days since 1970, declination and equation of time (radians), at each midnight in UTC."""
     days = np.arange(_EPHEMERIS_DAYS, dtype=float) + block * _EPHEMERIS_DAYS
     sidereal, right_ascension, declination = spa.solar_position(
         days * DAY, 0, 0, 0, _PRESSURE_HPA, _TEMPERATURE_C, _DELTA_T_S, _REFRACTION_DEG, sst=True

@@ -54,11 +54,42 @@ def analyze(
     albedo: float = DEFAULT_ALBEDO,
     diffuse: str = "erbs",
 ) -> Tables:
-    """The result tables by name, shaped like the store's without `site`, `source` and `run_id`.
+    """Find a site's best tilts and orientations by every model, and return all the result tables.
 
-    `frame` holds intervals, as for `prepare_sky`, or monthly means: `month`, and `ghi` (with `dhi` and
-    `year` if known) in kWh/m²/day. A table that the data cannot give is empty; `coverage` shows which
-    months are missing. No quality check is applied: the `analyze` command adds those.
+    No quality check is applied: the `analyze` command adds those.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        Either intervals, as for `prepare_sky` [W/m²], or monthly means: `month` (1 to 12) and `ghi`, with `dhi`
+        and `year` if known [kWh/m²/day]. It is read as monthly means if it has `month` and no DatetimeIndex.
+        With intervals, columns of measured irradiance named `poa_<tilt>_<azimuth>` [W/m²] give `model_scores`.
+    latitude : float
+        −90 to 90, north positive. [degrees]
+    longitude : float
+        −180 to 180, east positive. [degrees]
+    model : str, optional
+        The model behind the recommendation: an id from `MODELS`, "klein_theilacker" or "liu_jordan_monthly". The
+        default is "perez_1990". Monthly means take "klein_theilacker" in place of any hourly model.
+    albedo : float, default 0.2
+        Ground reflectance, 0 to 1.
+    diffuse : str, default "erbs"
+        The decomposition model that estimates a missing DHI: "erbs", "dirint" or "disc" for intervals, and "erbs"
+        or "page" for monthly means.
+
+    Returns
+    -------
+    dict of str to pandas.DataFrame
+        The result tables by name, shaped like the store's without `site`, `source` and `run_id`; `docs/tables.md`
+        describes them. A column's name ends in its unit, such as `_deg`, `_kwh_m2` or `_pct`. A table that the data
+        cannot give is empty; `coverage` shows which months are missing.
+
+    Raises
+    ------
+    InputError
+        If a coordinate or the albedo is out of range, the model is unknown or experimental, or `diffuse` does not
+        suit the data; if `prepare_sky` refuses the intervals, or a measured plane's tilt is above 90°; or if monthly
+        means are empty or negative, lack `ghi`, or have a month that repeats or is not 1 to 12.
     """
     check_coordinates(latitude, longitude)
     monthly = "month" in frame and not isinstance(frame.index, pd.DatetimeIndex)
@@ -112,7 +143,7 @@ class _Study:
         self.has_annual = bool((self._equator[:, -1, 0] > 0).all())
 
     def period_tables(self) -> Tables:
-        """What can be said for each period that has data, whether or not the year is whole."""
+        """Build the tables of each period that has data, whether or not the year is whole."""
         lit = [name for name, months in PERIODS.items() if not self._dark[list(months)].all()]
         optima = long_table(self._axes, **self._optimum._asdict())
         by_azimuth = long_table(
@@ -140,6 +171,7 @@ class _Study:
         }
 
     def annual_tables(self) -> Tables:
+        """Build the tables that need all twelve months."""
         schedules, gains = schedule_tables(
             self._models, self._equator[:, :12], self._pole[:, :12], self._latitude, self._dark
         )
@@ -158,6 +190,7 @@ class _Study:
         return tables
 
     def recommendation(self, model: str) -> dict[str, Any]:
+        """Build the row of `recommendations`: the model's annual optimum, the ensemble's verdict on it, and P90."""
         index = self._models.index(model)
         best = {name: values[index, -1].item() for name, values in self._optimum._asdict().items()}
         tilt, side = best["tilt_deg"], self._facings.index(best["azimuth_deg"])
@@ -192,7 +225,10 @@ class _Study:
         return long_table(axes, tilt_deg=tilt, azimuth_deg=azimuth, irradiation_kwh_m2=irradiation)
 
     def _fits(self) -> pd.DataFrame:
-        """Azimuth offsets run from the equator towards the west, as in the Istanbul paper."""
+        """Fit each model's optimum tilt against declination and against azimuth offset.
+
+        Azimuth offsets run from the equator towards the west, as in the Istanbul paper.
+        """
         offsets = np.arange(0, 91, 10)
         westward = 180 + offsets if self._facings[0] == 180 else -offsets % 360
         by_month = self._equator[:, :12][:, ~self._dark].argmax(axis=2)

@@ -23,16 +23,18 @@ class Climate(Protocol):
     models: list[str]
 
     def monthly(self, tilts: Angles, azimuths: Angles) -> Floats:
-        """[model, 12, tilt, azimuth], NaN for a month without data."""
+        """Compute the long-term monthly sums as [model, 12, tilt, azimuth], NaN for a month without data."""
 
     def annual(self, tilts: Angles, azimuths: Angles) -> Floats:
-        """[model, tilt, azimuth]."""
+        """Compute the long-term annual sums as [model, tilt, azimuth]."""
 
     def yearly(self, years: list[int], tilts: Angles, azimuths: Angles) -> Floats:
-        """[model, year, tilt, azimuth], for complete years."""
+        """Compute the sums of these complete years as [model, year, tilt, azimuth]."""
 
 
 class HourlyClimate:
+    """The `Climate` of the hourly models, from a prepared sky."""
+
     def __init__(self, sky: Sky) -> None:
         self.models = list(MODELS)
         self._sky = sky
@@ -51,7 +53,7 @@ class HourlyClimate:
 
 
 class MonthlyClimate:
-    """From the used months' `year`, `month`, and `ghi` and `dhi` in kWh/m²/day."""
+    """The `Climate` of the monthly models, from the used months' `year`, `month`, `ghi` and `dhi` (kWh/m²/day)."""
 
     def __init__(self, means: pd.DataFrame, latitude: float, albedo: float, diffuse: Literal["erbs", "page"]) -> None:
         self.models = list(MONTHLY_MODELS)

@@ -1,4 +1,4 @@
-"""How far the models disagree, after Nassar et al.'s study of the MENA capitals."""
+"""The ensemble of six models and their disagreement, after Nassar et al.'s study of the MENA capitals."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,10 @@ ENSEMBLE = ("liu_jordan", "hay_1993_horizontal", "klucher", "hdkr", "skartveit_o
 
 
 def model_deviation(annual: Floats) -> pd.DataFrame:
-    """From the panel's annual sums [model, tilt]: each model's largest distance from another, in percent."""
+    """Tabulate each ensemble model's largest distance from another at each tilt, in percent.
+
+    `annual` is the ensemble's annual sums, as [model, tilt].
+    """
     deviation = (100 * np.abs(annual[:, None] - annual[None]).max(axis=1) / annual).T
     # Several models agree exactly on a flat plane; rounding keeps noise from choosing between them.
     least_risk = np.arange(len(ENSEMBLE)) == deviation.round(8).argmin(axis=1)[:, None]
@@ -19,8 +22,9 @@ def model_deviation(annual: Floats) -> pd.DataFrame:
 
 
 def ensemble_verdict(facing: Floats, opposite: Floats, tilt: int) -> dict[str, float]:
-    """What the panel makes of a recommended plane, from its annual sums on that side and on the other.
+    """Find the range of the ensemble's optima, and the worst loss that any of its models gives a recommended tilt.
 
+    `facing` and `opposite` are its annual sums as [model, tilt], on the recommended side and on the other.
     A model that would rather face the other way counts as tilt 0 in the range of optima.
     """
     best = np.maximum(facing.max(axis=1), opposite.max(axis=1))

@@ -46,7 +46,7 @@ def _polynomial(formula: str, size: int) -> _Form:
 
 
 def _around_zero(limit: float, count: int) -> Floats:
-    """From −limit to limit, closest together near zero."""
+    """Space values from −limit to limit, closest together near zero."""
     return np.asarray(np.sinh(np.linspace(-1, 1, count) * np.arcsinh(limit)))
 
 
@@ -100,12 +100,12 @@ AZIMUTH_FORMS = ("linear", "quadratic", "cubic")
 
 
 def predict(form: str, coefficients: ArrayLike, x: ArrayLike) -> Floats:
-    """The tilt that a fitted formula gives at x."""
+    """Compute the tilt that a fitted formula gives at x. Both are in degrees."""
     return np.asarray(_form(form).predict(np.asarray(coefficients, dtype=float), np.asarray(x, dtype=float)))
 
 
 def fit_forms(x: ArrayLike, y: ArrayLike, forms: Sequence[str]) -> pd.DataFrame:
-    """One row for each form, fitted to the points whose x and y are both known.
+    """Fit each form to the points whose x and y (degrees) are both known, and return a row for each form.
 
     With e = fitted − observed, RMSE = √mean(e²) and MBE = mean(e). r is Pearson's, and the standard
     deviations are the population's, as a Taylor diagram needs them. A form has not converged, and has neither
@@ -154,7 +154,7 @@ def _fit(form: _Form, x: Floats, y: Floats, weight: Floats) -> Floats | None:
 
 
 def _best_shape(residuals: Callable[[Any], Floats], grid: tuple[Floats, ...]) -> Floats | None:
-    """The shape with the least sum of squares, or None where the grid's edge does as well as its inside."""
+    """Find the shape with the least sum of squares, or None where the grid's edge does as well as its inside."""
     cost = np.square(residuals([axis[..., None] for axis in np.ix_(*grid)])).sum(axis=-1)
     inside = (slice(1, -1),) * len(grid)
     best = np.unravel_index(cost[inside].argmin(), cost[inside].shape)
@@ -167,7 +167,7 @@ def _best_shape(residuals: Callable[[Any], Floats], grid: tuple[Floats, ...]) ->
 
 
 def _unexplained(y: Floats, columns: list[Floats]) -> Floats:
-    """The residuals of y on the columns, by Gram-Schmidt along the last axis, so for many shapes at once."""
+    """Compute the residuals of y on the columns, by Gram-Schmidt along the last axis, so for many shapes at once."""
     while columns:
         first, *rest = columns
         dual = first / np.vecdot(first, first)[..., None]

@@ -16,7 +16,7 @@ _RIVAL_PEAK = 0.998  # a peak on the 10° grid this close to the best one may ov
 
 
 class Optimum(NamedTuple):
-    """Named as the columns of `optimum_angles`."""
+    """The best plane, its gain over flat and its 1% band, named as the columns of `optimum_angles`."""
 
     tilt_deg: Ints
     azimuth_deg: Ints
@@ -27,12 +27,15 @@ class Optimum(NamedTuple):
 
 
 def by_period(monthly: Floats) -> Floats:
-    """[model, 12, ...] to [model, period, ...]; a period that lacks a month is NaN."""
+    """Sum months into `PERIODS`: [model, 12, ...] to [model, period, ...]. A period that lacks a month is NaN."""
     return np.stack([monthly[:, list(months)].sum(axis=1) for months in PERIODS.values()], axis=1)
 
 
 def best_facing(equator: Floats, pole: Floats, latitude: float) -> Optimum:
-    """The optimum along the last axis, which holds `TILTS` facing the equator and the pole."""
+    """Find the best tilt facing the equator or the pole.
+
+    `equator` and `pole` are kWh/m² facing each way, with `TILTS` on the last axis. The result drops that axis.
+    """
     faces_pole = pole[..., 1:].max(axis=-1) > equator.max(axis=-1)
     curve = np.where(faces_pole[..., None], pole, equator)
     best = curve.max(axis=-1)
@@ -52,7 +55,10 @@ def best_facing(equator: Floats, pole: Floats, latitude: float) -> Optimum:
 
 
 def best_orientation(climate: Climate, annual: Floats, latitude: float) -> tuple[Ints, Ints, Floats]:
-    """Each model's tilt, azimuth and irradiation to 1°, refined from `annual` on `TILTS` × `AZIMUTHS`."""
+    """Find each model's best tilt and azimuth to 1°, and the annual kWh/m² there.
+
+    The search refines `annual`, which is [model, tilt, azimuth] on `TILTS` × `AZIMUTHS`.
+    """
     ridge, ridge_tilt = annual.max(axis=1), annual.argmax(axis=1)
     peaks = (ridge >= np.roll(ridge, 1, axis=1)) & (ridge >= np.roll(ridge, -1, axis=1)) & (ridge_tilt > 0)
     peaks &= ridge >= _RIVAL_PEAK * ridge.max(axis=1, keepdims=True)

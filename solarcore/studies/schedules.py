@@ -1,4 +1,4 @@
-"""Is adjusting worth it: the plane that each schedule holds in each month, and what it gathers.
+"""Adjustment schedules: the plane that each one uses in each month, and what it gathers.
 
 Planes are numbered so that one search covers both directions: 0 to 90 are those tilts towards the equator,
 and 91 to 180 are the tilts 1 to 90 towards the pole. A tie goes to the lower number.
@@ -24,7 +24,7 @@ _SEASONS = [list(PERIODS[name]) for name in ("djf", "mam", "jja", "son")]
 def schedule_tables(
     models: Sequence[str], equator: Floats, pole: Floats, latitude: float, dark: Bools
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The tables `schedules` and `schedule_gains`.
+    """Build the tables `schedules` and `schedule_gains`.
 
     `equator` and `pole` are a whole year's kWh/m² as [model, 12, tilt 0 to 90], facing each way.
     gain_pct = 100 (schedule/flat − 1) and loss_pct = 100 (1 − schedule/monthly), within one model.
@@ -60,7 +60,7 @@ def schedule_tables(
 
 
 def _schedules(irradiation: Floats, latitude: float, dark: Bools) -> dict[str, Ints]:
-    """Each schedule's planes, in a shape that broadcasts to [model, 12]."""
+    """Choose each schedule's planes, in a shape that broadcasts to [model, 12]."""
     runs = _Runs(irradiation)
     four_tilts = runs.best_planes(_every_division(4))
     equator_optima = irradiation[:, :, : _VERTICAL + 1].argmax(axis=2)
@@ -95,7 +95,10 @@ class _Runs:
         self._plane, self._total = totals.argmax(axis=3), totals.max(axis=3)
 
     def best_planes(self, divisions: Ints) -> Ints:
-        """[model, 12] under the best of these divisions of the year, each a rising row of first months."""
+        """Find the planes, as [model, 12], under the best of these divisions of the year.
+
+        Each division is a rising row of first months.
+        """
         spans = (np.roll(divisions, -1, axis=1) - divisions - 1) % 12
         best = self._total[:, divisions, spans].sum(axis=2).argmax(axis=1)
         models = np.arange(len(best))[:, None]
@@ -111,5 +114,5 @@ def _every_division(runs: int) -> Ints:
 
 
 def _whole(degrees: Floats) -> Ints:
-    """Halves round up, as in a spreadsheet."""
+    """Round to whole degrees. Halves round up, as in a spreadsheet."""
     return np.floor(degrees + 0.5).astype(np.int64)

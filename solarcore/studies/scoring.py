@@ -1,4 +1,4 @@
-"""Every model against measured tilted irradiance."""
+"""Scores of every hourly model against measured tilted irradiance."""
 
 import re
 from collections.abc import Iterator
@@ -20,16 +20,17 @@ _SKIES = ("overcast", "intermediate", "clear")
 
 
 def measured_planes(frame: pd.DataFrame) -> dict[str, tuple[float, float]]:
-    """The columns named poa_<tilt>_<azimuth>, with their angles."""
+    """Map each column named poa_<tilt>_<azimuth> to its tilt and azimuth in degrees."""
     matches = (_PLANE.fullmatch(str(column)) for column in frame.columns)
     return {match[0]: (float(match[1]), float(match[2])) for match in matches if match}
 
 
 def model_scores(sky: Sky, frame: pd.DataFrame, ground: Ground = "isotropic") -> pd.DataFrame:
-    """Scores for each measured plane of the frame that `sky` was prepared from, and pooled as `all`.
+    """Score every hourly model on each measured plane, and on those planes pooled as `all`.
 
-    With e = modelled − measured: RMSE, MBE, PAD = 100 mean(|e|/modelled sky diffuse), and
-    t = √((n − 1) MBE²/(RMSE² − MBE²)). Rows are sorted so that the best model comes first.
+    `frame` is the one that `sky` was prepared from. With e = modelled − measured: RMSE and MBE in W/m²,
+    PAD = 100 mean(|e|/modelled sky diffuse), and t = √((n − 1) MBE²/(RMSE² − MBE²)). Rows are sorted so that the
+    best model comes first.
     """
     records = _trusted_records(sky, frame.sort_index())
     sums = pd.DataFrame(list(_error_sums(records, measured_planes(frame), ground)))
@@ -52,7 +53,10 @@ def model_scores(sky: Sky, frame: pd.DataFrame, ground: Ground = "isotropic") ->
 
 
 def _trusted_records(sky: Sky, frame: pd.DataFrame) -> pd.DataFrame:
-    """The measured DHI, DNI and albedo where there are any, for a high enough sun and closed components."""
+    """Select the records with a high enough sun and closed components.
+
+    They take the measured DHI, DNI and albedo where there are any.
+    """
     records = sky.intervals.copy()
     given = frame.reindex(columns=["dhi", "dni", "albedo", *measured_planes(frame)]).set_axis(records.index)
     both = (given["dhi"] >= 0) & (given["dni"] >= 0)
@@ -92,7 +96,10 @@ def _error_sums(
 
 
 def _errors(error: Floats, sky_diffuse: Floats) -> dict[str, Floats]:
-    """PAD leaves out the records for which the model gives no sky diffuse to divide by."""
+    """Compute each record's part in the scores.
+
+    PAD leaves out the records for which the model gives no sky diffuse to divide by.
+    """
     divisible = sky_diffuse > 0
     return {
         "n": np.ones_like(error),

@@ -11,7 +11,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(names: Sequence[str], records: Iterable[Sequence[Any]], stream: TextIO) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write a header and records as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def cell(value: Any) -> Any:
         return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
@@ -22,6 +22,7 @@ def write_csv(names: Sequence[str], records: Iterable[Sequence[Any]], stream: Te
 
 
 def write_json(document: Any, stream: TextIO) -> None:
+    """Write a document as strict JSON: NaN and infinities become null, and dates ISO 8601 text."""
     json.dump(_plain(document), stream, indent=1, allow_nan=False)
     stream.write("\n")
 

@@ -23,12 +23,15 @@ _LETTERS = "LHKRSP"  # the MENA paper's, in the order of ENSEMBLE
 
 @dataclass(frozen=True)
 class Source:
+    """One source of a site on the page: its evidence, its charts, and whether they start open."""
+
     evidence: Evidence
     charts: list[Chart]
     open: bool
 
 
 def render_report(connection: Connection, sites: list[str]) -> str:
+    """Render the report on the sites with these keys, as the text of one HTML page."""
     models = {row["model"]: row for row in rows(connection, "SELECT * FROM models")}
     found = evidence_for(connection, sites)
     by_site: dict[str, list[Source]] = {}

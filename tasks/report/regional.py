@@ -28,12 +28,14 @@ _OPTIMA = """
 
 @dataclass(frozen=True)
 class Regional:
+    """The sites' monthly optima, and the formulas fitted to them."""
+
     points: pd.DataFrame  # site, source, model, latitude, period, tilt_deg, declination_deg
     fits: pd.DataFrame
 
 
 def regional_fits(connection: Connection, sites: list[str], model: str | None = None) -> Regional:
-    """Monthly equator-facing optima against declination, by one model or by each site's own.
+    """Fit the monthly equator-facing optima against declination, by one model or by each site's own.
 
     Where the sites lie in both hemispheres, the southern ones' declination changes sign, so that they agree.
     """

@@ -17,6 +17,7 @@ PRESETS = tuple(_SOURCES)
 
 
 def preset(name: str) -> list[Site]:
+    """List the sites of one of `PRESETS`. An unknown name is an InputError."""
     source = _SOURCES.get(name.strip().lower())
     if source is None:
         raise InputError(f"There is no preset {name!r}: choose from {', '.join(PRESETS)}.")

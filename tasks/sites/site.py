@@ -1,4 +1,4 @@
-"""A named place, and when two of them are the same."""
+"""A named place, its key, and the distance between two places."""
 
 import math
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _EARTH_RADIUS_KM = 6371.0
 
 @dataclass(frozen=True)
 class Site:
+    """A named place, with its coordinates in degrees (north and east positive) and its own settings."""
+
     name: str
     latitude: float
     longitude: float
@@ -32,16 +34,17 @@ class Site:
 
     @property
     def key(self) -> str:
-        """The `site` column: safe in paths and URLs, whatever the name holds."""
+        """Make the value of the `site` column: safe in paths and URLs, whatever the name contains."""
         return slug(self.name) + (f"-{self.country.lower()}" if self.country else "")
 
 
 def slug(text: str) -> str:
+    """Reduce text to at most 80 lower-case ASCII letters, digits and hyphens."""
     return slugify(text, max_length=80, entities=False, decimal=False, hexadecimal=False)
 
 
 def distance_km(lat_a: float, lon_a: float, lat_b: float, lon_b: float) -> float:
-    """Great-circle distance, by the haversine formula."""
+    """Compute the great-circle distance between coordinates in degrees, by the haversine formula."""
     north, east = math.radians(lat_b - lat_a), math.radians(lon_b - lon_a)
     scale = math.cos(math.radians(lat_a)) * math.cos(math.radians(lat_b))
     haversine = math.sin(north / 2) ** 2 + scale * math.sin(east / 2) ** 2

@@ -17,6 +17,8 @@ _CURVE_POINTS = 48
 
 @dataclass(frozen=True)
 class Across:
+    """The content of the report's section that compares the sites."""
+
     sources: list[Evidence]
     latitude: Chart | None
     with_panel: list[Evidence]  # the rows of the least-risk grid
@@ -25,6 +27,7 @@ class Across:
 
 
 def compare(connection: Connection, found: list[Evidence]) -> Across:
+    """Build the section that compares the sites: best tilt by latitude, least risk, and pooled tilt formulas."""
     # A formula for the year should not rest on a site that has only some of its months.
     whole = list(dict.fromkeys(evidence.feed["site"] for evidence in found if evidence.best))
     fits, fit_charts = _formulas(connection, whole)

@@ -1,4 +1,4 @@
-"""What the page needs to show one chart."""
+"""The description of one chart, and helpers that shape its data."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ from tasks.store.select import Row
 
 
 class Chart(NamedTuple):
+    """One chart's kind, texts and data, as the page needs them."""
+
     kind: str  # the function of that name in the page's `figures` draws it
     title: str
     caption: str
@@ -16,13 +18,16 @@ class Chart(NamedTuple):
 
 
 def columns(rows: Iterable[Row], *names: str) -> dict[str, list[Any]]:
-    """Columns take a fraction of the bytes of rows, and are what Plotly wants."""
+    """Turn rows into the named columns, with floats rounded to three decimals.
+
+    Columns take a fraction of the bytes of rows, and are what Plotly wants.
+    """
     rows = list(rows)
     return {name: [_short(row[name]) for row in rows] for name in names}
 
 
 def towards_equator(row: Row, latitude: float) -> int:
-    """The row's tilt, below zero if the plane faces the pole."""
+    """Sign the row's tilt in degrees: below zero if the plane faces the pole."""
     return int(row["tilt_deg"] if row["azimuth_deg"] == equator_azimuth(latitude) else -row["tilt_deg"])
 
 

@@ -1,4 +1,4 @@
-"""Who provided the data, as far as the kept replies and files tell."""
+"""Credits for the providers of the data, as far as the stored replies and files name them."""
 
 from collections import defaultdict
 
@@ -24,7 +24,7 @@ _GEONAMES = "Cities that were looked up by name: GeoNames (CC BY 4.0)."
 
 
 def providers_of(found: list[Evidence]) -> list[str]:
-    """One sentence for each provider whose data the page rests on."""
+    """Write one sentence for each provider whose data the page rests on."""
     replies: dict[str, list[Row]] = defaultdict(list)
     for evidence in found:
         if evidence.facts["coverage"]:

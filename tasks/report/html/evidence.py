@@ -48,13 +48,16 @@ class Evidence(Answer):
         return bool(self.feed["source"].endswith("-monthly"))
 
     def least_risk(self, tilt: int) -> Row:
-        """The panel model that deviates least at this tilt, and its deviation."""
+        """Find the ensemble model that deviates least at this tilt, and its deviation in percent."""
         row = next(row for row in self.facts["deviation"] if row["least_risk"][tilt])
         return {"model": row["model"], "deviation": row["deviation"][tilt]}
 
 
 def evidence_for(connection: Connection, sites: list[str]) -> list[Evidence]:
-    """In the order of `sites`, but the sources that have most to show come first."""
+    """Read the evidence for every source of these sites.
+
+    It is in the order of `sites`, but the sources that have most to show come first.
+    """
     facts: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for name, sql in (FACTS | _CHART_FACTS).items():
         for row in rows(connection, sql.format(**_CONDITIONS), [sites]):

@@ -1,4 +1,4 @@
-"""The charts of one source of one site. Each is left out where the data cannot fill it."""
+"""The charts of one source of one site. Each is left out where the data for it are missing."""
 
 from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.place import equator_azimuth
@@ -13,6 +13,7 @@ _OPTIMUM = (*_PLANE, "tilt_low_deg", "tilt_high_deg")
 
 
 def charts_of(evidence: Evidence, models: dict[str, Row]) -> list[Chart]:
+    """Build the charts that this source has data for, in the order of the page."""
     best = evidence.best
     charts = (
         best and _tilt_curves(evidence, best),
