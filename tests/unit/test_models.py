@@ -1,3 +1,7 @@
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pvlib
@@ -5,7 +9,7 @@ import pytest
 
 import solarcore
 from solarcore import MODELS, InputError, sky_diffuse
-from tests.files import DATA
+from tests.files import DATA, ROOT
 
 CASES = pd.read_csv(DATA / "sky_diffuse.csv")
 TILT_ONLY = {"liu_jordan", "koronakis", "jimenez_castro", "tian", "badescu", "steven_unsworth"}
@@ -106,3 +110,19 @@ def test_unknown_model_and_impossible_tilt_are_refused():
         sky_diffuse("peres", 30, 180, 50, 180, 600, 200, 622, 1367)
     with pytest.raises(InputError, match="tilt"):
         sky_diffuse("hdkr", 120, 180, 50, 180, 600, 200, 622, 1367)
+
+
+def test_the_models_are_the_same_when_python_strips_docstrings():
+    arguments = ("klucher", 30, 180, 50, 180, 600, 200, 622, 1367)
+    script = f"""
+import json
+from solarcore import MODELS, sky_diffuse
+
+records = {{name: [model.status, model.reference, model.equation] for name, model in MODELS.items()}}
+print(json.dumps([sky_diffuse.__doc__, records, sky_diffuse(*{arguments!r})]))
+"""
+    output = subprocess.check_output([sys.executable, "-OO", "-c", script], cwd=ROOT, text=True, timeout=120)
+    docstring, records, value = json.loads(output)
+    assert docstring is None
+    assert records == {name: [model.status, model.reference, model.equation] for name, model in MODELS.items()}
+    assert value == sky_diffuse(*arguments)
