@@ -43,8 +43,8 @@ def tilted_daily(sky: Sky, tilt: int, azimuth: int) -> pd.DataFrame:
         for total, model in zip(sums, MODELS.values(), strict=True):
             total += np.bincount(day, plane.components(model).total * kilohours, len(total))
 
-    held = np.flatnonzero(sky.days["usable"] > 0)
-    span = slice(held[0], held[-1] + 1)
+    with_data = np.flatnonzero(sky.days["usable"] > 0)
+    span = slice(with_data[0], with_data[-1] + 1)
     coverage = sky.days["coverage"].to_numpy()[span]
     return long_table(
         {"model": list(MODELS), "date": sky.days.index[span]},

@@ -16,7 +16,7 @@ from solarcore.sky.coverage import dark_months
 from solarcore.sky.prepare import Sky
 from solarcore.sky.sun import months_since_1970
 
-_CHUNK = 6144  # intervals held at once, which bounds the memory whatever the length of the series
+_CHUNK = 6144  # intervals summed at once, which bounds the memory whatever the length of the series
 
 
 def sweep(sky: Sky, tilts: ArrayLike, azimuths: ArrayLike, models: Iterable[str] | None = None) -> Floats:

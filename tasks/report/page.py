@@ -55,7 +55,7 @@ def _render(models: dict[str, Row], **content: object) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals.update(facing=facing, place=place, models=models, panel=ENSEMBLE, letters=_LETTERS)
+    environment.globals.update(facing=facing, place=place, models=models, ensemble=ENSEMBLE, letters=_LETTERS)
     return environment.get_template("page.html").render(
         **content, plotly=get_plotlyjs(), version=version("solarcore"), today=now.today()
     )

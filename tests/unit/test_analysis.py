@@ -49,7 +49,7 @@ def test_optimum_angles_are_the_best_of_all_planes(greensboro, meridian):
         assert row.gain_pct == pytest.approx(100 * (planes.max() / planes[0, 0] - 1), abs=1e-3)
 
 
-def test_the_panel(greensboro, meridian):
+def test_the_ensemble(greensboro, meridian):
     annual = {model: meridian[list(MODELS).index(model), :, :, 0].sum(axis=0) for model in ENSEMBLE}
     best = one(greensboro["recommendations"], model="perez_1990")
     optima = [curve.argmax() for curve in annual.values()]

@@ -21,7 +21,7 @@ class Across:
 
     sources: list[Evidence]
     latitude: Chart | None
-    with_panel: list[Evidence]  # the rows of the least-risk grid
+    with_ensemble: list[Evidence]  # the rows of the least-risk grid
     fits: list[Row]
     fit_charts: list[Chart]
 
@@ -31,8 +31,8 @@ def compare(connection: Connection, found: list[Evidence]) -> Across:
     # A formula for the year should not rest on a site that has only some of its months.
     whole = list(dict.fromkeys(evidence.feed["site"] for evidence in found if evidence.best))
     fits, fit_charts = _formulas(connection, whole)
-    with_panel = [evidence for evidence in found if evidence.facts["deviation"]]
-    return Across(found, _latitude(found), with_panel, fits, fit_charts)
+    with_ensemble = [evidence for evidence in found if evidence.facts["deviation"]]
+    return Across(found, _latitude(found), with_ensemble, fits, fit_charts)
 
 
 def _latitude(found: list[Evidence]) -> Chart | None:

@@ -12,14 +12,14 @@ _CONDITIONS = {
     "feed": "list_contains(?, site)",
     "model": "(site, source, model) IN (SELECT (site, source, settings ->> 'model') FROM feeds)",
     "run": "(site, source, run_id) IN (SELECT (site, source, run_id) FROM feeds)",
-    "panel": f"model IN {ENSEMBLE}",
+    "ensemble": f"model IN {ENSEMBLE}",
 }
 _CHART_FACTS = {
-    # The panel and the chosen model, or both monthly models, facing the way that is recommended.
+    # The ensemble and the chosen model, or both monthly models, facing the way that is recommended.
     "curves": """
         SELECT site, source, model, list(round(irradiation_kwh_m2, 2) ORDER BY tilt_deg) AS irradiation
         FROM tilted_irradiation SEMI JOIN recommendations USING (site, source, azimuth_deg)
-        WHERE {feed} AND period = 'annual' AND ({panel} OR {model} OR source LIKE '%-monthly')
+        WHERE {feed} AND period = 'annual' AND ({ensemble} OR {model} OR source LIKE '%-monthly')
         GROUP BY ALL ORDER BY model""",
     "map": """
         SELECT site, source, tilt_deg, list(round(irradiation_kwh_m2, 2) ORDER BY azimuth_deg) AS irradiation

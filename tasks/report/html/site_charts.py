@@ -62,7 +62,7 @@ def _monthly_optima(evidence: Evidence) -> Chart | None:
     optima = [row | {"month": month} for month, row in enumerate(evidence.monthly_optima(), 1) if row]
     if not optima:
         return None
-    held = {name: [row for row in evidence.facts["schedules"] if row["schedule"] == name] for name in _DRAWN_SCHEDULES}
+    drawn = {name: [row for row in evidence.facts["schedules"] if row["schedule"] == name] for name in _DRAWN_SCHEDULES}
     caption = "Dots are each month's best, with its 1% range"
     if evidence.best:
         caption += "; lines are schedules"
@@ -71,7 +71,7 @@ def _monthly_optima(evidence: Evidence) -> Chart | None:
     equator = equator_azimuth(evidence.feed["latitude"])
     if poleward := [row for row in optima if row["azimuth_deg"] != equator]:
         caption += f". Below zero the panel faces {facing(poleward[0]['azimuth_deg'])}"
-    schedules = {name: columns(rows, *_PLANE) for name, rows in held.items() if rows}
+    schedules = {name: columns(rows, *_PLANE) for name, rows in drawn.items() if rows}
     data = {"optima": columns(optima, "month", *_OPTIMUM), "schedules": schedules}
     return Chart("months", "Best tilt by month", f"{caption}.", data)
 
@@ -103,7 +103,7 @@ def _model_optima(evidence: Evidence, best: Row) -> Chart | None:
 
 
 def _deviation(evidence: Evidence, best: Row, models: dict[str, Row]) -> Chart | None:
-    if not (panel := evidence.facts["deviation"]):
+    if not (ensemble := evidence.facts["deviation"]):
         return None
     safest = models[best["least_risk_model"]]["title"]
     return Chart(
@@ -111,8 +111,8 @@ def _deviation(evidence: Evidence, best: Row, models: dict[str, Row]) -> Chart |
         "How far the models disagree",
         f"The lowest line, lettered in the strip, has least risk: at {best['tilt_deg']}°, {safest}.",
         {
-            "deviation": {row["model"]: row["deviation"] for row in panel},
-            "least_risk": {row["model"]: _true_at(row["least_risk"]) for row in panel},
+            "deviation": {row["model"]: row["deviation"] for row in ensemble},
+            "least_risk": {row["model"]: _true_at(row["least_risk"]) for row in ensemble},
             "tilt_deg": best["tilt_deg"],
         },
     )

@@ -23,14 +23,14 @@ figures.optima = ({ optima, best, equator, chosen }) => {
 };
 
 figures.deviation = ({ deviation, least_risk, tilt_deg, equator, chosen }) => {
-  const letter = (model) => letters[panel.indexOf(model)];
+  const letter = (model) => letters[ensemble.indexOf(model)];
   // Each unbroken run of tilts at which one model is the safest.
   const runs = Object.entries(least_risk).flatMap(([model, tilts]) =>
     tilts.filter((tilt) => !tilts.includes(tilt - 1)).map((first) =>
       ({ model, first, last: tilts.find((tilt) => tilt >= first && !tilts.includes(tilt + 1)) })));
   return {
     data: [
-      ...panel.map((model) => ({
+      ...ensemble.map((model) => ({
         x: TILTS, y: deviation[model], meta: model, name: `${letter(model)}: ${modelLabel(model, chosen)}`,
         mode: "lines", line: modelLine(model, chosen), hovertemplate: "%{y:.2f}%",
       })),

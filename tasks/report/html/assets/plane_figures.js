@@ -76,10 +76,10 @@ figures.map = ({ tilt_deg, irradiation, best, equator, doubtful }) => {
 figures.months = ({ optima, schedules, equator }) => {
   const best = rowsOf(optima);
   const lines = { fixed: [GREY, "solid"], two_tilts: [ORANGE, DASHES[1]], four_tilts: [GREEN, DASHES[0]] };
-  const held = Object.entries(schedules).map(([name, columns]) => [name, rowsOf(columns)]);
+  const drawn = Object.entries(schedules).map(([name, columns]) => [name, rowsOf(columns)]);
   return {
     data: [
-      ...held.map(([name, rows]) => ({
+      ...drawn.map(([name, rows]) => ({
         x: range(1, 12), y: rows.map((row) => signed(row, equator)), text: rows.map(plane), meta: name,
         name: SCHEDULES[name], mode: "lines", hovertemplate: "%{text}",
         line: { shape: "hvh", color: lines[name][0], dash: lines[name][1] },
@@ -95,7 +95,7 @@ figures.months = ({ optima, schedules, equator }) => {
       xaxis: axis("Month", {
         range: [0.5, 12.5], tickvals: range(1, 12), ticktext: MONTHS, tickfont: { size: 10 }, showgrid: false,
       }),
-      yaxis: signedAxis([...best, ...held.flatMap(([, rows]) => rows)], equator, { rangemode: "tozero" }),
+      yaxis: signedAxis([...best, ...drawn.flatMap(([, rows]) => rows)], equator, { rangemode: "tozero" }),
     },
   };
 };

@@ -1,6 +1,6 @@
 // What all charts share. Each entry of `figures` turns a chart's data into Plotly's traces and layout.
 const figures = {};
-const { registry, panel, letters } = JSON.parse(document.getElementById("models").textContent);
+const { registry, ensemble, letters } = JSON.parse(document.getElementById("models").textContent);
 
 const [INK, MUTED, RULE] = ["#1d2733", "#566270", "#e7eaee"];
 // Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and symbols repeat the difference.
@@ -34,9 +34,9 @@ const plane = (row) => (row.tilt_deg ? `${row.tilt_deg}° facing ${facing(row.az
 const modelName = (model) => registry[model].title + STATUS[registry[model].status].sign;
 const modelLabel = (model, chosen) => (model === chosen ? `<b>${modelName(model)}</b>` : modelName(model));
 
-/** A panel model looks the same in every chart. */
+/** An ensemble model looks the same in every chart. */
 function modelLine(model, chosen) {
-  const index = panel.indexOf(model);
+  const index = ensemble.indexOf(model);
   if (index < 0) return model === chosen ? { color: INK, width: 2.8 } : { color: ORANGE, dash: DASHES[1] };
   return { color: COLOURS[index], dash: DASHES[index], width: model === chosen ? 2.8 : 1.6 };
 }
