@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench docs constraints
+.PHONY: install demo test test-quick lint bench docs constraints
 
 install: .venv/.installed
 
@@ -20,6 +20,9 @@ demo: install
 # One more process than two cores have: many tests wait for a server.
 test: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
+
+test-quick: install
+	$(BIN)/pytest --numprocesses 2 --dist worksteal tests/unit
 
 lint: install
 	$(BIN)/ruff check .

@@ -111,6 +111,6 @@ def checks_of(scope: Scope, effect: Effect | None = None) -> list[str]:
     """Name the checks that have a rule of this scope and, if given, of this effect."""
     return [
         check.name
-        for check in _CHECKS
+        for check in CHECKS.values()
         if any(rule.scope == scope and effect in (None, rule.effect) for rule in check.rules)
     ]

@@ -28,7 +28,7 @@ def run_pipeline(plan: Plan, caller: Caller) -> RunSummary:
             for done, site in enumerate(runners.interleave(_site(each, run, runners.chain()) for each in sites), 1):
                 outcomes += site
                 caller.advance(done, len(sites))
-        return publish(outcomes, run)
+            return runners.as_writer(publish, outcomes, run)
 
 
 def _site(jobs: list[SiteJob], run: RunContext, chain: Chain) -> Steps[list[SiteOutcome]]:

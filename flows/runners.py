@@ -8,7 +8,7 @@ can decide from one task's result whether it needs the next.
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any, ParamSpec, TypeVar
@@ -17,7 +17,6 @@ from uuid import UUID
 from prefect import Task
 from prefect.client.schemas.objects import RunInput, TaskRunResult
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 from prefect.utilities.callables import get_call_parameters
 
 from flows import dask_cluster
@@ -29,6 +28,7 @@ from tasks.stages.context import RunContext
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Makers = dict[int, tuple[object, UUID]]  # by id: each result, which keeps its id its own, and the task run that made it
 
 _LEAST_IN_FLIGHT = 4  # as many as a provider is asked at once
 _WORTH_PROCESSES = 6  # hourly jobs; fewer are done before a process would have started
@@ -41,9 +41,14 @@ class Runners:
     workers: Workers
     writer: Workers  # a single thread
     in_flight: int  # sites; it bounds the memory, however long the run
+    saved: Makers = field(default_factory=dict)
 
     def chain(self) -> "Chain":
         return Chain(self)
+
+    def as_writer(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run a task for the run as a whole, and wait for it."""
+        return next(self.interleave([self.chain().as_writer(task, *args, **kwargs)]))
 
     def interleave(self, sites: Iterable[Steps[T]]) -> Iterator[T]:
         """Advance each site whenever its task ends, and give the sites' results as they finish."""
@@ -68,7 +73,7 @@ class Chain:
 
     def __init__(self, runners: Runners) -> None:
         self._runners = runners
-        self._results: list[tuple[object, UUID]] = []
+        self._made: Makers = {}
 
     def in_thread(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
         return self._run(self._runners.threads, task, get_call_parameters(task.fn, args, kwargs))
@@ -81,15 +86,16 @@ class Chain:
 
     def _run(self, where: Workers, task: Task[P, T], parameters: dict[str, Any]) -> Steps[T]:
         inputs = {name: self._makers(value) for name, value in parameters.items()}
-        # Quoted, since Prefect would otherwise search every value for futures.
-        future = yield from where.run(task, {name: quote(value) for name, value in parameters.items()}, inputs)
+        future = yield from where.run(task, parameters, inputs)
         result: T = value_of(future)
-        self._results.append((result, future.task_run_id))
+        made = self._runners.saved if where is self._runners.writer else self._made
+        made[id(result)] = result, future.task_run_id
         return result
 
     def _makers(self, argument: object) -> set[RunInput]:
         values = argument if isinstance(argument, list) else [argument]
-        return {TaskRunResult(id=maker) for result, maker in self._results if any(result is each for each in values)}
+        found = (self._made.get(id(each)) or self._runners.saved.get(id(each)) for each in values)
+        return {TaskRunResult(id=task_run_id) for _, task_run_id in filter(None, found)}
 
 
 def runs_in_threads(jobs: list[SiteJob], settings: Settings) -> bool:

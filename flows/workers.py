@@ -14,7 +14,8 @@ from prefect.client.schemas.objects import RunInput
 from prefect.context import FlowRunContext
 from prefect.futures import PrefectWrappedFuture
 from prefect.results import ResultRecord
-from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
+from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
 
 from flows.server.history import mark_task_crashed
 from flows.startup import importing
@@ -94,6 +95,8 @@ def value_of(future: Future) -> Any:
 
 
 def _submit(runner: TaskRunner[Any], task: Task[..., Any], parameters: dict[str, Any], inputs: Inputs) -> Future:
+    if isinstance(runner, ThreadPoolTaskRunner):  # or Prefect searches every value for futures, and guesses at edges
+        parameters = {name: quote(value) for name, value in parameters.items()}
     # Prefect sends the flow's arguments along with every task, and ours hold credentials and whole files.
     with FlowRunContext.get().model_copy(update={"parameters": {}}):  # type: ignore[union-attr]
         future: Future = runner.submit(task, parameters, dependencies=inputs)

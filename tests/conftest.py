@@ -36,7 +36,8 @@ def pytest_configure(config):
         SOLARCORE_CAMS_URL=closed,
         SOLARCORE_HTTP_BACKOFF_SECONDS="0.02",
     )
-    if config.getoption("numprocesses", None):
+    only_unit = all("unit" in Path(argument).parts for argument in config.args)
+    if config.getoption("numprocesses", None) and not only_unit:
         _start_prefect(config)
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{config.prefect_port}/api"
 

@@ -33,14 +33,14 @@ class Result(NamedTuple):
 
 class User:
     def __init__(self, home):
-        self.home = Path(home)
-        self.store = self.home / "results.duckdb"
+        self.home = home and Path(home)
+        self.store = home and self.home / "results.duckdb"
 
     def run(self, *arguments):
         """The command in this process, which spares each test ten seconds of imports."""
         out, err = io.StringIO(), io.StringIO()
         with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ended:
-            main(["--home", str(self.home), *map(str, arguments)])
+            main([*(["--home", str(self.home)] if self.home else []), *map(str, arguments)])
         return Result(ended.value.code or 0, out.getvalue(), err.getvalue())
 
     def ok(self, *arguments):

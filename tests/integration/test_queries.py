@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import subprocess
 import sys
 
@@ -199,3 +200,20 @@ def test_a_terminal_gets_lines_that_fit_and_lose_nothing(monkeypatch, capsys, co
     assert max(map(cell_len, printed.splitlines())) <= columns
     assert (printed.count("x"), printed.count("thirty"), printed.count("[b]")) == (40, 10, 1)
     assert len({cell_len(line) for line in printed.splitlines()[:4]}) == 1
+
+
+def test_sql_compares_times_in_utc_whatever_the_machines_zone(demo):
+    query = """SELECT time_utc::VARCHAR AS time FROM irradiance
+               WHERE site = 'miami' AND time_utc = TIMESTAMPTZ '1990-06-01 14:00:00+02'"""
+    out, _ = demo.start("sql", query, "--format", "csv", environment=os.environ | {"TZ": "Africa/Cairo"}).communicate()
+    assert out.split("\n")[1] == "1990-06-01 12:00:00"
+
+
+@pytest.mark.parametrize("command", ["analyze", "evaluate"])
+def test_a_bad_file_is_refused_before_great_expectations_is_imported(offline, tmp_path, command):
+    (tmp_path / "bad.csv").write_text("time,temperature\n2020-01-01T00:00Z,3\n")
+    script = "import atexit, sys; from flows.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
+    call = [sys.executable, "-c", script, "--home", offline.home, command, tmp_path / "bad.csv"]
+    ran = subprocess.run(call, capture_output=True, text=True)
+    assert ran.returncode == 2
+    assert not {"prefect", "great_expectations"} & set(ran.stdout.split())

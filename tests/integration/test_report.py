@@ -329,7 +329,7 @@ def test_printing_draws_the_charts_that_were_never_scrolled_to(browser, store, t
     assert faults == []
 
 
-@pytest.mark.parametrize(("sites", "words"), [([], "holds no sites"), (["nowhere"], "no data are held")])
+@pytest.mark.parametrize(("sites", "words"), [([], "holds no sites"), (["nowhere"], "no data are stored")])
 def test_a_store_with_nothing_to_draw_says_so(store, sites, words):
     html = render_report(store, sites)
     assert words in html

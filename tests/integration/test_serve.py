@@ -117,6 +117,40 @@ def test_serving_a_home_from_a_strangers_folder(offline, provider, bare, tmp_pat
     assert channel.startswith("127.0.0.1:")
 
 
+def test_our_server_never_opens_the_users_own_database(offline, provider, bare, tmp_path):
+    """It deletes old runs. Prefect takes a database from either of two variables, a profile, or a file nearby."""
+    theirs = tmp_path / "theirs"
+    theirs.mkdir()
+    (offline.home / "prefect").mkdir(parents=True)
+
+    def url(name):
+        return f"sqlite+aiosqlite:///{theirs / name}.db"
+
+    profile = f'active = "mine"\n[profiles.mine]\nPREFECT_API_DATABASE_CONNECTION_URL = "{url("profile")}"\n'
+    for folder in (theirs, offline.home / "prefect"):
+        (folder / "profiles.toml").write_text(profile)
+    (theirs / "prefect.toml").write_text(f'[server.database]\nconnection_url = "{url("file")}"\n')
+    environment = bare | {
+        "PREFECT_API_DATABASE_CONNECTION_URL": url("api"),
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": url("server"),
+        "PREFECT_HOME": str(theirs),
+        "PREFECT_PROFILES_PATH": str(theirs / "profiles.toml"),
+        "PREFECT_PROFILE": "mine",
+        "PREFECT_MESSAGING_BROKER": "a_broker_of_theirs",
+        "HTTP_PROXY": f"http://127.0.0.1:{free_port()}",
+        "NO_PROXY": f"127.0.0.1:{provider.port},localhost",
+        "SOLARCORE_POWER_URL": f"http://localhost:{provider.port}/api/temporal",
+        "PYTHONPATH": "",
+    }
+    call = ("backfill", *at("Farm", 36.1), "--start", recent_days(provider, 5))
+    command = offline.start(*call, environment=environment, cwd=theirs)
+    _, err = command.communicate(timeout=200)
+    assert command.returncode == 0, err
+    assert list(theirs.glob("*.db*")) == []
+    with closing(sqlite3.connect(offline.home / "prefect" / "prefect.db")) as history:
+        assert history.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 5
+
+
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_no_server_outlives_its_command(tmp_path, bare, ending):
     as_background_job = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)

@@ -12,7 +12,7 @@ import pytest
 from tasks.config.settings import Settings
 from tasks.sites.site import Site
 from tasks.sources import http, power, rate_limit
-from tasks.sources.online import FetchError, SourceClosedError, Span, TransientError
+from tasks.sources.online import FetchError, Limits, SourceClosedError, Span, TransientError
 from tests.files import third_party
 from tests.loopback import CODES, Reply, edited, status
 from tests.skies import GREENSBORO, typical_year
@@ -160,3 +160,13 @@ def test_four_at_once_and_a_limit_a_minute(provider, fetch, monkeypatch):
         list(pool.map(fetch(), [f"site {number}" for number in range(32)]))
     assert 2 <= provider.most_at_once <= 4
     assert sum(request.at < began + 2.0 for request in provider.requests) <= 30
+
+
+@pytest.mark.parametrize("content", [b"", b"\0\0\0", b"[]", b'{"2026', b"\xff"])
+def test_a_damaged_count_of_the_days_requests_starts_again(tmp_path, content):
+    (tmp_path / "ledger.json").write_bytes(content)
+    limiter = rate_limit.RateLimiter(Limits(at_once=1, per_day=1), tmp_path / "ledger.json")
+    with limiter.request():
+        pass
+    with pytest.raises(SourceClosedError, match="quota is spent"), limiter.request():
+        pass
