@@ -9,6 +9,7 @@ from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.rows import read_rows
+from tasks.formats.parsing.stamps import check_has_times
 from tasks.formats.parsing.table import Table, delimiter_of, split
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.site_series import ReadOptions, SiteSeries
@@ -33,9 +34,10 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     metadata = station_header("EPW", location[1], zone, latitude, longitude, elevation)
     names = [_FIELDS.get(position, "unused") for position in range(width)]
     rows, metadata = read_rows(Table(document, names, delimiter_of(document.head[first]), first), metadata, options)
+    check_has_times(rows)
 
     # The minute field is 0 or 60 at the writer's whim, so an hour's rows are placed by their order.
-    per_hour = int(document.find(r"DATA PERIODS\W+\d+\W+(\d+)") or 1)
+    per_hour = int(document.find(r"DATA PERIODS\W+\d+\W+(\d{1,9})") or 1)
     if per_hour < 1 or 60 % per_hour:
         raise Refusal(f"its DATA PERIODS line gives {per_hour} rows an hour: mend it to a divisor of 60")
     minutes = 60 // per_hour

@@ -11,8 +11,9 @@ from solarcore.periods import MONTHS
 from tasks.formats.parsing.columns import plane_columns
 from tasks.formats.parsing.dates import FIRST_YEAR, LAST_YEAR
 from tasks.formats.parsing.document import Document, text_document
+from tasks.formats.parsing.json_members import json_number, json_object, wrong_type
 from tasks.formats.parsing.metadata import FileMetadata
-from tasks.formats.parsing.numerals import parse_numbers
+from tasks.formats.parsing.numerals import TOO_LARGE, parse_numbers
 from tasks.formats.parsing.refusal import Refusal, quoted, refuse_first, refusing
 from tasks.formats.parsing.rows import irradiance_table, no_ghi, read_rows, stopping_early
 from tasks.formats.parsing.stamps import calendar_days
@@ -127,46 +128,57 @@ def _read_json(document: Document, options: ReadOptions) -> list[SiteSeries] | N
     reply = document.json or {}
     header = reply.get("header")
     if isinstance(header, str) and "POWER" in header:
-        message = " ".join(" ".join(map(str, reply.get("messages") or [reply.get("message", header)])).split())
+        messages = reply.get("messages") or [reply.get("message", header)]
+        message = " ".join(" ".join(map(str, messages if isinstance(messages, list) else [messages])).split())
         raise Refusal(f"it holds NASA POWER's error {message[:200].rstrip('.')!r}, not data: ask again")
     if "features" in reply and isinstance(header, dict):
         raise Refusal("it is a regional reply in JSON: download it as CSV, or ask for a point")
     if not isinstance(reply.get("properties"), dict) or "parameter" not in reply["properties"]:
         return None
-    series: dict[str, dict[str, Any]] = reply["properties"]["parameter"]
-    if GHI not in series:
-        raise no_ghi(list(series) or ["an empty list of parameters"])
-    plane_columns(list(series), options.planes)
+    parameters = json_object(reply, "properties", "parameter")
+    if GHI not in parameters:
+        raise no_ghi(list(parameters) or ["an empty list of parameters"])
+    plane_columns(list(parameters), options.planes)
     header = header if isinstance(header, dict) else {}
-    longitude, latitude, *elevation = reply.get("geometry", {}).get("coordinates", (None, None))
-    described = reply.get("parameters", {})
+    longitude, latitude, elevation = _json_place(reply)
     metadata = FileMetadata(
         "NASA POWER JSON",
         "nasa-power",
-        latitude=None if latitude is None else float(latitude),
-        longitude=None if longitude is None else float(longitude),
-        elevation_m=float(elevation[0]) if elevation and elevation[0] is not None else None,
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=elevation,
         label="start",
-        units={role: str(described.get(code, {}).get("units", "")) for code, role in PARAMETERS.items()},
-        fill=header.get("fill_value"),
-        extra={"parameters": ",".join(series), "version": str(header.get("api", {}).get("version", ""))},
+        units={role: str(json_object(reply, "parameters", code).get("units", "")) for code, role in PARAMETERS.items()},
+        fill=json_number(header.get("fill_value"), "fill_value"),
+        extra={"parameters": ",".join(parameters), "version": str(json_object(header, "api").get("version", ""))},
     )
-    keys = [key for key in series[GHI] if key != "ANN" and key[4:] != "13"]  # less the annual means
+    keys = [key for key in json_object(parameters, GHI) if key != "ANN" and key[4:] != "13"]  # less the annual means
     rows = _json_stamps(keys)
     for code, role in PARAMETERS.items():
-        if code in series:
-            rows[role] = _json_values(series[code], keys, code)
+        if code in parameters:
+            rows[role] = _json_values(json_object(parameters, code), keys, code)
     if keys and len(keys[0]) == 10:
-        metadata = _with_zone(replace(metadata, minutes=60), header.get("time_standard"), document)
+        if not isinstance(zone := header.get("time_standard"), str | None):
+            raise wrong_type("time_standard", zone, "UTC or LST")
+        metadata = _with_zone(replace(metadata, minutes=60), zone, document)
     return to_series(rows, metadata, options)
 
 
+def _json_place(reply: dict[str, Any]) -> list[float | None]:
+    """Return the longitude, latitude and elevation."""
+    point = json_object(reply, "geometry").get("coordinates", [None, None])
+    if not isinstance(point, list) or len(point) < 2:
+        raise wrong_type("coordinates", point, "a longitude and a latitude")
+    return [json_number(value, "coordinates") for value in [*point, None][:3]]
+
+
 def _json_values(values: dict[str, Any], keys: list[str], code: str) -> np.ndarray:
+    ordered = values.values() if [*values] == keys else map(values.get, keys)
     try:
-        numbers = np.array([*values.values()] if [*values] == keys else [*map(values.get, keys)], dtype=float)
-    except (TypeError, ValueError):
+        numbers = np.fromiter(ordered, float, len(keys))
+    except (TypeError, ValueError, OverflowError):
         raise Refusal(f"{code} holds a value that is not a number: download it again") from None
-    return np.where(np.isfinite(numbers), numbers, np.nan)
+    return np.where(np.abs(numbers) < TOO_LARGE, numbers, np.nan)
 
 
 def _json_stamps(keys: list[str]) -> pd.DataFrame:

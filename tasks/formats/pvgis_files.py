@@ -1,9 +1,14 @@
 """PVGIS's typical year in CSV or JSON: instants in UTC, a stated offset after their stamps."""
 
+from contextlib import suppress
+from typing import Any
+
 import pandas as pd
 
 from tasks.formats.parsing.document import Document
+from tasks.formats.parsing.json_members import json_number, json_object
 from tasks.formats.parsing.metadata import FileMetadata
+from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.rows import irradiance_table, read_table
 from tasks.formats.parsing.table import find_table
 from tasks.formats.parsing.units import squash
@@ -14,10 +19,10 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if (reply := document.json) is not None:
         if not isinstance(reply.get("outputs"), dict) or "tmy_hourly" not in reply["outputs"]:
             return None
-        location = reply.get("inputs", {}).get("location", {})
+        location = json_object(reply, "inputs", "location")
         keys = ("latitude", "longitude", "elevation", "irradiance_time_offset")
-        metadata = _metadata("JSON", *(None if location.get(key) is None else float(location[key]) for key in keys))
-        document = Document(pd.DataFrame(reply["outputs"]["tmy_hourly"]).to_csv(index=False).encode())
+        metadata = _metadata("JSON", *(json_number(location.get(key), key) for key in keys))
+        document = _as_csv(reply["outputs"]["tmy_hourly"])
     elif find_table(document, lambda names: {"timeutc", "gh"} <= set(map(squash, names))):
         keys = (
             r"Latitude \(decimal degrees\)",
@@ -29,6 +34,14 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     else:
         return None
     return read_table(irradiance_table(document), metadata, options)
+
+
+def _as_csv(hours: Any) -> Document:
+    """Write the hours, given by row or by column, as a table."""
+    if isinstance(hours, dict) or (isinstance(hours, list) and all(isinstance(row, dict) for row in hours)):
+        with suppress(ValueError, OverflowError):  # columns of unequal length, or text or numbers that cannot be stored
+            return Document(pd.DataFrame(hours).to_csv(index=False).encode())
+    raise Refusal("'tmy_hourly' in the JSON is not a list of hours with their values: download it again")
 
 
 def _metadata(container: str, *header: float | None) -> FileMetadata:

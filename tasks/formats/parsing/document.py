@@ -3,8 +3,10 @@
 import gzip
 import io
 import json
+import math
 import re
 import zipfile
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,8 +17,8 @@ from typing import Any
 import pydantic_core
 
 from tasks.formats.parsing.encoding import as_utf8
-from tasks.formats.parsing.refusal import Refusal, quoted
-from tasks.formats.parsing.workbook import sheets_as_text
+from tasks.formats.parsing.refusal import Refusal, quoted, refusing_damage
+from tasks.formats.parsing.workbook import ZIP_ERRORS, sheets_as_text
 
 MAX_FILE_BYTES = 500_000_000
 PARQUET = b"PAR1"
@@ -50,6 +52,8 @@ class Document:
             return dict(json.loads(self.body))
         except json.JSONDecodeError as error:
             raise Refusal("the JSON is cut off or damaged: download it again", error.lineno) from None
+        except (ValueError, RecursionError):
+            raise Refusal("the JSON has too long a number or too deep a nesting: download it again") from None
 
     def find(self, pattern: str) -> str | None:
         """The pattern's last group, from the first line of the head that has it."""
@@ -59,7 +63,11 @@ class Document:
     def number(self, key: str) -> float | None:
         """The number after a key in the header, however a spreadsheet has parted the two."""
         text = self.find(key + r"""[\s:;,="]*([-+]?\d+(?:[.,]\d+)?)""")
-        return None if text is None else float(text.replace(",", "."))
+        if text is None:
+            return None
+        if math.isinf(number := float(text.replace(",", "."))):
+            raise Refusal(f"the number {quoted(text)} in its header is too large: mend it")
+        return number
 
 
 def read_bytes(path: Path) -> bytes:
@@ -77,7 +85,8 @@ def read_bytes(path: Path) -> bytes:
 def open_documents(body: bytes, name: str) -> list[Document]:
     """Unpack and decode a file: one document, or one for each sheet of a workbook."""
     if body.startswith(b"\x1f\x8b"):
-        body = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(body)))
+        with refusing_damage(gzip.BadGzipFile, EOFError, zlib.error):
+            body = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(body)))
     elif body.startswith(b"PK\x03\x04") and not _is_workbook(body):
         name, body = _only_member(body)
 
@@ -117,17 +126,23 @@ def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
     return buffer.getvalue()
 
 
+def _open_zip(body: bytes) -> zipfile.ZipFile:
+    with refusing_damage(*ZIP_ERRORS):
+        return zipfile.ZipFile(io.BytesIO(body))
+
+
 def _is_workbook(body: bytes) -> bool:
-    archive = zipfile.ZipFile(io.BytesIO(body))
+    archive = _open_zip(body)
     check_size(sum(member.file_size for member in archive.infolist()))
     return "xl/workbook.xml" in archive.namelist()
 
 
 def _only_member(body: bytes) -> tuple[str, bytes]:
-    archive = zipfile.ZipFile(io.BytesIO(body))
+    archive = _open_zip(body)
     names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
     if len(names) != 1:
         raise Refusal(f"it is an archive of {len(names)} files, not an xlsx workbook: give one data file")
     if archive.getinfo(names[0]).flag_bits & 1:
         raise Refusal(f"{quoted(names[0])} in it has a password: unpack it first")
-    return names[0], archive.read(names[0])
+    with refusing_damage(*ZIP_ERRORS):
+        return names[0], archive.read(names[0])

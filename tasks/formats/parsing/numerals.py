@@ -8,6 +8,8 @@ import pandas as pd
 
 from tasks.formats.parsing.refusal import Refusal, quoted, refuse_first
 
+TOO_LARGE = 1e100  # no measurement comes near it, and no conversion of a smaller number overflows
+
 _MISSING = {"", "-", "--", "---", "—", "?", ".", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil"}
 _MISSING |= {"missing", "<na>", "#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "\\n"}
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?"
@@ -44,6 +46,7 @@ def parse_numbers(cells: "pd.Series[str]", name: str, delimiter: str = ",") -> "
     cause = f"{{}} under {quoted(name)} is not a number: mend it or leave the cell blank"
     refuse_first(~text.str.fullmatch(_NUMBER), typed, cause)
     values = text.astype("float64[pyarrow]").astype(float).mask(missing)
+    refuse_first(values >= TOO_LARGE, typed, cause)
     return pd.Series(values.to_numpy()[codes], index=cells.index)
 
 

@@ -18,16 +18,23 @@ class Refusal(InputError):
 
 @contextmanager
 def refusing(subject: str) -> Iterator[None]:
-    """Whatever goes wrong inside leaves as one sentence about the subject."""
+    """Put the subject and the line in front of a refusal. Any other exception is a bug, and passes through."""
     try:
         yield
     except Refusal as refusal:
         where = f", line {refusal.line}" if refusal.line else ""
-        raise InputError(f"{subject}{where}: {refusal}.") from None
+        raise InputError(f"{subject}{where}: {refusal}.") from refusal.__cause__
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
-    except Exception as error:  # the archive, workbook and Parquet libraries each fail in many ways
-        raise InputError(f"{subject}: it is damaged or cut off: save or download it again.") from error
+
+
+@contextmanager
+def refusing_damage(*errors: type[Exception]) -> Iterator[None]:
+    """Refuse the file as damaged on these errors. Wrap only a library's calls, or our own bugs are hidden too."""
+    try:
+        yield
+    except errors as error:
+        raise Refusal("it is damaged or cut off: save or download it again") from error
 
 
 def refuse_first(bad: "pd.Series[bool]", cells: "pd.Series[str]", cause: str) -> None:

@@ -79,6 +79,8 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     measured = [column for role in roles if (column := only_column(columns, role))]
     places = [column for role in PLACE if (column := only_column(columns, role))]
     calendar = [column for column in columns if column.role in CALENDAR]
+    if not calendar:
+        raise Refusal("--plane names its only time column: name a column of irradiance")
 
     cells = table.cells([column.position for column in calendar + measured + places])
     others = _not_data(cells, calendar, measured)
@@ -130,7 +132,9 @@ def _one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
     for role in {"name", "country"} & set(places):
         spellings: dict[str, str] = {}
         typed = places[role].dropna().unique()
-        places[role] = places[role].map({each: spellings.setdefault(squash(each), each) for each in typed})
+        places[role] = (
+            places[role].map({each: spellings.setdefault(squash(each), each) for each in typed}).astype("str")
+        )
     if "name" not in places:
         return places.ffill()
     names = places["name"].ffill()

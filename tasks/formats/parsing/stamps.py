@@ -68,6 +68,12 @@ def read_stamps(
     return stamps, replace(metadata, zone=zone, label=metadata.label or label)
 
 
+def check_has_times(rows: pd.DataFrame) -> None:
+    """Refuse rows that name only a month, in a format whose step is an hour or less."""
+    if "time" not in rows:
+        raise Refusal("the row has a month where this format has a day and a time: download it again", rows.index[0])
+
+
 def holds_date(text: str) -> bool:
     text = re.sub(_COMPACT, r"\1", re.sub(_ISO_PERIOD, r"\1", text))
     match = re.match(_DATE_THEN_CLOCK, text)

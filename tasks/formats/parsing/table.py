@@ -13,12 +13,13 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from tasks.formats.parsing.document import Document, check_size
-from tasks.formats.parsing.refusal import Refusal
+from tasks.formats.parsing.refusal import Refusal, quoted, refusing_damage
 from tasks.formats.parsing.units import parse_unit
 
 _DELIMITERS = "\t;,|"
 _BATCH_ROWS = 100_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but #N/A is a cell
+_PARQUET_ERRORS = (pa.ArrowException, OSError, UnicodeDecodeError)
 _NUMERAL = re.compile(r"-?\d+(?:[.,]\d*)?")
 
 
@@ -115,19 +116,26 @@ class Table:
             self.notes.append(f"{short} rows stop short of the header, and their last cells count as blank")
 
     def _parquet_cells(self, positions: list[int]) -> pd.DataFrame:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(self.document.body))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups))
+        names = [self.names[position] for position in positions]
+        if repeated := [name for name in names if self.names.count(name) > 1]:
+            raise Refusal(f"more than one column is named {quoted(repeated[0])}: keep only one")
+        with refusing_damage(*_PARQUET_ERRORS):
+            file = pyarrow.parquet.ParquetFile(pa.BufferReader(self.document.body))
+            sizes = [file.metadata.row_group(at).total_byte_size for at in range(file.num_row_groups)]
+        check_size(sum(sizes))
         check_size(file.metadata.num_rows * len(positions) * 8)  # constant columns pack to almost nothing
-        table = file.read([self.names[position] for position in positions])
-        columns = [table[self.names[at]].cast(pa.large_string()).fill_null("") for at in positions]
+        with refusing_damage(*_PARQUET_ERRORS):
+            table = file.read(names)
+            table.validate(full=True)  # reading does not check that text is UTF-8
+        columns = [_as_text(table[name], name) for name in names]
         return _frame(pa.table(columns, names=list(map(str, positions))), positions, 1)
 
 
 def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The table under the first line that passes as its header."""
     if document.container == "Parquet":
-        names = pyarrow.parquet.read_schema(pa.BufferReader(document.body)).names
+        with refusing_damage(*_PARQUET_ERRORS):
+            names = pyarrow.parquet.read_schema(pa.BufferReader(document.body)).names
         return Table(document, names, ",") if is_header(names) else None
     for number, line in enumerate(document.head, 1):
         splits = [(split(line, delimiter), delimiter) for delimiter in _DELIMITERS]
@@ -152,6 +160,14 @@ def split(line: str, delimiter: str | None = None) -> list[str]:
 def delimiter_of(line: str) -> str:
     """Commas may be decimal, so they part a line only when nothing else does."""
     return next((mark for mark in "\t;|" if line.count(mark) > 1), ",")
+
+
+def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
+    try:
+        return column.cast(pa.large_string()).fill_null("")
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        cause = f"the column {quoted(name)}, of type {quoted(column.type)}, cannot be read"
+        raise Refusal(f"{cause}: save it as numbers, times or text") from None
 
 
 def _frame(table: pa.Table, positions: list[int], first_line: int) -> pd.DataFrame:

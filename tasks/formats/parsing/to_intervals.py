@@ -9,7 +9,7 @@ from solarcore.variables import IRRADIANCE
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.repeats import in_order_once
-from tasks.formats.parsing.stamps import seconds_of
+from tasks.formats.parsing.stamps import check_has_times, seconds_of
 from tasks.formats.parsing.typical import looks_typical, onto_typical_year
 from tasks.formats.parsing.units import Unit, describe_units, settle_units
 from tasks.formats.parsing.zones import Seconds, Zone, equation_of_time, offset_text, parse_zone, utc_offsets
@@ -22,6 +22,9 @@ _RUN = 12  # this many equal gaps in a row are another step, not missing rows
 def to_intervals(
     rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions, longitude: float
 ) -> tuple[pd.DataFrame, FileMetadata, dict[str, str]]:
+    check_has_times(rows)
+    if abs(metadata.lag_hours) > 24:
+        raise Refusal(f"its irradiance time offset, {metadata.lag_hours:g} hours, is over a day: mend the header")
     values = rows[[name for name in rows if name in (*IRRADIANCE, "albedo") or str(name).startswith("poa_")]]
     label, label_text, metadata = _settle_label(metadata, options)
     zone, metadata = _settle_zone(rows, metadata, options, longitude)

@@ -64,6 +64,8 @@ def to_monthly(
     days = month_days if step == "month" else np.ones(len(rows))
     if "end" in rows:
         days = np.minimum((seconds_of(rows["end"]) - seconds_of(rows["time"])) / _DAY, month_days)
+        if (empty := days <= 0).any():
+            raise Refusal("this period does not end after its start: mend it", rows.index[empty][0])
     means, units_text, metadata = _per_day(values, days, step, metadata, options)
     if step == "day":
         above = extraterrestrial_daily(latitude, when.day_of_year.to_numpy().astype(np.int64))

@@ -25,6 +25,8 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     """Rows are indexed by line, and hold stamps (see `read_stamps`), values, and maybe their place."""
     if (options.latitude is None) != (options.longitude is None):
         raise Refusal("--lat and --lon go together: give both")
+    if options.latitude is not None and options.longitude is not None:
+        check_coordinates(options.latitude, options.longitude)
     if rows.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     values = {name: rows[name] for name in rows if name in _NUMERIC or str(name).startswith("poa_")}

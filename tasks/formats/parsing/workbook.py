@@ -2,11 +2,32 @@
 
 import csv
 import io
+import lzma
 import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
 from datetime import datetime, time, timedelta
+from typing import Any
 
 import openpyxl
 
+from tasks.formats.parsing.refusal import refusing_damage
+
+# zipfile gives RuntimeError for an unknown method or version, and ValueError for a bad name or offset.
+ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+
+# openpyxl has no error of its own for bad content. SyntaxError is the base of the XML parsers' errors.
+_WORKBOOK_ERRORS = (*ZIP_ERRORS, SyntaxError, LookupError, TypeError, AttributeError)
 _CLOCK_EPOCH = datetime(1899, 12, 31)  # a time of 24:00 comes back as the first day after it
 
 
@@ -15,17 +36,23 @@ def sheets_as_text(body: bytes) -> dict[str, bytes]:
     sheets = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # about styles and extensions, which are not read
-        book = openpyxl.load_workbook(io.BytesIO(body), read_only=True, data_only=True)
+        with refusing_damage(*_WORKBOOK_ERRORS):
+            book = openpyxl.load_workbook(io.BytesIO(body), read_only=True, data_only=True)
         for sheet in book.worksheets:
             if sheet.sheet_state != "visible":
                 continue
-            sheet.reset_dimensions()  # some writers record a wrong size
             text = io.StringIO()
             writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-            writer.writerows(map(_as_text, row) for row in sheet.iter_rows(values_only=True))
+            writer.writerows(map(_as_text, row) for row in _rows(sheet))
             if text.getvalue().strip('\t\n" '):
                 sheets[sheet.title] = text.getvalue().encode()
     return sheets
+
+
+def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:
+    sheet.reset_dimensions()  # some writers record a wrong size
+    with refusing_damage(*_WORKBOOK_ERRORS):
+        yield from sheet.iter_rows(values_only=True)
 
 
 def _as_text(value: object) -> str:

@@ -26,6 +26,8 @@ class Zone:
 
 def parse_zone(text: str, longitude: float) -> Zone:
     key = folded(text).replace(" ", "")
+    if key in ("tst", "lst") and abs(longitude) > 180:
+        raise Refusal(f"its longitude, {longitude:g}, is out of range, and {key.upper()} depends on it: mend it")
     if key == "tst":
         return Zone("true solar time", round(longitude * 240), solar=True)
     if key == "lst":  # NASA POWER's: the whole hour of the 15° band
