@@ -1,6 +1,8 @@
 """Small files in each provider's layout, with made-up numbers."""
 
+import io
 import json
+import zipfile
 
 import pandas as pd
 import pytest
@@ -125,6 +127,41 @@ def epw(rows, location="Cairo,-,EGY,Station,623660,30.05,31.2,2.0,74.0", comment
 def sam_csv(source, *rows, columns="Year,Month,Day,Hour,Minute,GHI"):
     about = "Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,Local Time Zone"
     return lines(about, f"{source},1,-,30.05,31.2,2,23,3", columns, *rows)
+
+
+def tmy2(*rows):
+    """Each row is a stamp as YYMMDDHH, and a GHI."""
+    header = " 12345 CAIRO                  EG   2 N 30  3 E  31 12    23"
+    return lines(header, *(f" {stamp}00000000{ghi:04}?00070?00040".ljust(142, "0") for stamp, ghi in rows))
+
+
+def tmy3(*rows):
+    columns = "Date (MM/DD/YYYY),Time (HH:MM),ETR (W/m^2),GHI (W/m^2)"
+    return lines('123456,"CAIRO",EG,2.0,30.05,31.2,23', columns, *rows)
+
+
+def pvgis_csv(*rows, offset=0.5):
+    place = ["Latitude (decimal degrees): 30.05", "Longitude (decimal degrees): 31.2", "Elevation (m): 23"]
+    return lines(*place, f"Irradiance Time Offset (h): {offset}", "time(UTC),G(h)", *rows, "", "G(h): Global (W/m2)")
+
+
+def pvgis_json(values):
+    location = CAIRO | {"elevation": 23, "irradiance_time_offset": 0.5}
+    rows = [{"time(UTC)": stamp, "G(h)": ghi} for stamp, ghi in values.items()]
+    return json.dumps({"inputs": {"location": location}, "outputs": {"tmy_hourly": rows}}).encode()
+
+
+def zipped(method=zipfile.ZIP_DEFLATED, /, **members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return stream.getvalue()
+
+
+def unzipped(body):
+    archive = zipfile.ZipFile(io.BytesIO(body))
+    return {name: archive.read(name) for name in archive.namelist()}
 
 
 def typical_hours():

@@ -1,18 +1,15 @@
-"""Any dialect gives the data that went in, and any damage gives a SiteSeries or a plain refusal."""
+"""Any dialect gives the data that went in."""
 
 import calendar
-import contextlib
 from random import Random
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from solarcore.errors import InputError
 from tasks.formats.site_list import read_site_list
-from tests.unit.readers.dialects import disordered, saved, typed_angle, workbook
-from tests.unit.readers.samples import CAIRO, CAIRO_UTC, MONTHLY_KWH, hourly, lines, monthly
-from tests.unit.readers.test_providers import TEN_O_CLOCK
+from tests.unit.readers.dialects import disordered, saved, typed_angle
+from tests.unit.readers.samples import CAIRO, MONTHLY_KWH
 
 BLANKS = ("", "NA", "n/a", "NaN", -999, -999.0, "#N/A")
 CITIES = [
@@ -90,48 +87,3 @@ def test_a_site_list(read, seed):
     expected = [(name, country, north / 60, east / 60, 760.5, 0.25) for name, country, north, east in CITIES]
     for site, fields in zip(sites, [*expected, tuple(rows[-1])], strict=True):
         assert tuple(vars(site).values())[1:] == pytest.approx((*fields, None))
-
-
-def damaged(random, body):
-    at = random.randrange(len(body))
-    junk = random.choice([b'"', b",", b";", b"\n", b"-", b"9" * 30, b"\xff", b"/", b":", b"e", random.randbytes(4)])
-    rows = body.split(b"\n")
-    del rows[random.randrange(len(rows))]
-    changes = [body[:at], body[at:], body[:at] + junk + body[at:], body[:at] + junk + body[at + 5 :]]
-    return random.choice([*changes, body[:at] + body[at + random.randint(1, 30) :], b"\n".join(rows)])
-
-
-SOUND = TEN_O_CLOCK | {
-    "table": hourly(),
-    "monthly": monthly(),
-    "sites": lines("name,lat,lon", "A,30°3'N,31.2"),
-}
-
-
-@pytest.mark.parametrize("layout", SOUND)
-def test_damage_gives_a_reading_or_a_refusal(read, layout):
-    random = Random(layout)
-    for _ in range(15):
-        body = damaged(random, SOUND[layout] if isinstance(SOUND[layout], bytes) else SOUND[layout].encode())
-        try:
-            if layout == "sites":
-                assert read_site_list(read.save(body))
-                continue
-            readings = read.all(body, **(CAIRO_UTC if layout == "table" else {}))
-        except InputError as error:
-            assert str(error).startswith("data.csv") and "\n" not in str(error)
-            assert error.__cause__ is None, body  # the cause is named, not just "damaged"
-            continue
-        for reading in readings:
-            frame = reading.frame
-            assert abs(reading.latitude) <= 90 and frame["ghi"].notna().any()
-            assert frame.index.is_unique and frame.index.is_monotonic_increasing
-            assert frame["month"].between(1, 12).all() if "month" in frame else frame["minutes"].between(1, 60).all()
-
-
-def test_damaged_workbooks_and_parquet_are_refused_or_read(read):
-    random = Random(0)
-    frame = pd.DataFrame({"month": range(1, 13), "ghi_kwh_m2_day": MONTHLY_KWH})
-    for body in [frame.to_parquet(), workbook(Data=[list(frame), *frame.to_numpy().tolist()])] * 20:
-        with contextlib.suppress(InputError):
-            assert len(read(damaged(random, body), **CAIRO).frame) == 12

@@ -1,10 +1,8 @@
 """Plain tables: what is understood, and what is refused rather than guessed."""
 
 import gzip
-import io
 import subprocess
 import sys
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -16,15 +14,7 @@ from tasks.formats.parsing import document
 from tasks.formats.site_series import ReadOptions
 from tests.files import ROOT
 from tests.unit.readers.dialects import workbook
-from tests.unit.readers.samples import CAIRO, CAIRO_UTC, MONTHLY_KWH, cams_csv, hourly, lines, monthly, utc
-
-
-def zipped(**members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
+from tests.unit.readers.samples import CAIRO, CAIRO_UTC, MONTHLY_KWH, cams_csv, hourly, lines, monthly, utc, zipped
 
 
 @pytest.mark.parametrize("order", ["forwards", "backwards", "doubled"])
