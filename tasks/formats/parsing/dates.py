@@ -38,7 +38,7 @@ def month_of(text: str) -> int | None:
 def date_readings(text: str) -> dict[str, date]:
     """The days that a text can mean, by the order of its parts. A month alone gives its first day."""
     parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", folded(text)))
-    if len(parts) == 1 and re.fullmatch(r"(19|20)\d{4}(\d\d)?", parts[0]):
+    if len(parts) == 1 and re.fullmatch(r"(19\d\d|20\d\d|2100)\d\d(\d\d)?", parts[0]):
         parts = [part for part in (parts[0][:4], parts[0][4:6], parts[0][6:]) if part]
     named = [not part.isdigit() for part in parts]
     if len(parts) == 2 and (any(named) or 4 in map(len, parts)):

@@ -21,8 +21,9 @@ _A_LEAP_YEAR = 1992
 _DAY = 86400
 _SERIAL_OF_1970 = 25569  # spreadsheets count days from the end of 1899
 _DATE_THEN_CLOCK = r"^(?P<date>.*?)(?:[ T_,]+(?P<clock>\d{1,2}(?:[:h]\d\d| ?[AaPp]\.?[Mm]).*))?$"
-_COMPACT = r"^((?:19|20)\d{6})[ T:_]?(\d\d)(\d\d)?(\d\d)?(Z|[-+][\d:]+)?$"
-_COUNT = r"\d{5}(?:[.,]\d+)?|(?:\d|1[0-8])\d{8}(?:\d{3}|\.0+)?"  # serial days, or Unix time
+_COMPACT = r"^((?:19\d\d|20\d\d|2100)\d{4})[ T:_]?(\d\d)(\d\d)?(\d\d)?(Z|[-+][\d:]+)?$"
+_COUNT = r"\d{5}(?:[.,]\d+)?|[1-4]?\d{9}(?:\d{3}|\.0+)?"  # serial days, or Unix time
+_UNIX_END = np.datetime64(f"{LAST_YEAR + 1}", "s").astype(np.int64)
 _ISO_PERIOD = r"^(\d{4}-[^/]+)/(\d{4}-.+)$"
 _BATCH_ROWS = 500_000
 
@@ -75,11 +76,13 @@ def check_has_times(rows: pd.DataFrame) -> None:
 
 
 def holds_date(text: str) -> bool:
+    if re.fullmatch(_COUNT, text):
+        return True
     text = re.sub(_COMPACT, r"\1", re.sub(_ISO_PERIOD, r"\1", text))
     match = re.match(_DATE_THEN_CLOCK, text)
     if not match or re.match(r"\d{1,2}:", text):
         return False
-    return bool(re.fullmatch(_COUNT, text) or date_readings(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text))
+    return bool(date_readings(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text))
 
 
 def _is_month_alone(text: str) -> bool:
@@ -110,8 +113,8 @@ def _from_stamps(
             _from_stamps(text.str.replace(side, "", regex=True), order, metadata)[0] for side in ("/.*", ".*/")
         )
         return starts.assign(end=ends["time"]), replace(metadata, label="start")
-    if re.fullmatch(_COUNT, first):
-        return _from_counts(text), metadata
+    if re.fullmatch(_COUNT, first) and not _is_compact(counts := _counts(text)):
+        return _from_counts(counts, text), metadata
     if re.match(_COMPACT, first):
         text = text.str.replace(_COMPACT, r"\1 \2:\3:\4\5", regex=True).str.replace(
             r":+($|[-+Z])", r":00\1", regex=True
@@ -141,13 +144,42 @@ def _split_stamps(text: "pd.Series[str]") -> tuple["pd.Series[str]", "pd.Series[
     return date, clock
 
 
-def _from_counts(text: "pd.Series[str]") -> pd.DataFrame:
-    refuse_first(~text.str.fullmatch(_COUNT), text, "{} is not a time like those above it: mend it")
-    count = text.str.replace(",", ".").astype(float)
-    if count.max() < 1e5:
-        minutes = ((count - _SERIAL_OF_1970) * 1440).round()
+def _counts(text: "pd.Series[str]") -> "pd.Series[float]":
+    """Convert the cells that may be serial days or Unix time to numbers, and the others to NaN."""
+    return text.where(text.str.fullmatch(_COUNT)).str.replace(",", ".").astype("float64[pyarrow]").astype(float)
+
+
+def _unix_seconds(counts: "pd.Series[float]") -> "pd.Series[float]":
+    return counts.where(counts < 1e11, counts / 1000).round()
+
+
+def _is_compact(counts: "pd.Series[float]") -> bool:
+    """Tell whether a column of numbers is YYYYMMDDHH or YYYYMMDDHHMM rather than Unix time.
+
+    Unix seconds of 2030 to 2036, and milliseconds of 1976, begin like a year. Such a column is Unix time only if
+    several of its numbers are no dates and most of its steps are whole minutes. Compact hours, days and months
+    step by 1, 100 and 10,000, so a bad date among them is left to be refused.
+    """
+    counts = counts.dropna()
+    hours = counts.where(counts < 1e11, counts / 100).to_numpy().astype(np.int64)
+    has_year = (hours >= FIRST_YEAR * 10**6) & (hours < (LAST_YEAR + 1) * 10**6)
+    if 2 * has_year.sum() < len(hours):
+        return False
+    month, day, hour = hours // 10**4 % 100, hours // 100 % 100, hours % 100
+    is_date = has_year & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31) & (hour <= 24)
+    if counts[~is_date].nunique() < 2:
+        return True
+    steps = np.diff(np.unique(_unix_seconds(counts)))
+    return bool(2 * (steps % 60 == 0).sum() <= len(steps))
+
+
+def _from_counts(counts: "pd.Series[float]", text: "pd.Series[str]") -> pd.DataFrame:
+    refuse_first(counts.isna(), text, "{} is not a time like those above it: mend it")
+    if counts.max() < 1e5:
+        minutes = ((counts - _SERIAL_OF_1970) * 1440).round()
         return pd.DataFrame({"time": (minutes * 60).astype("int64").astype("datetime64[s]")})
-    seconds = count.where(count < 1e11, count / 1000).round()
+    seconds = _unix_seconds(counts)
+    refuse_first(seconds >= _UNIX_END, text, f"the Unix time {{}} is after the year {LAST_YEAR}: mend it")
     return pd.DataFrame({"time": seconds.astype("int64").astype("datetime64[s]"), "offset": 0.0})
 
 
