@@ -21,7 +21,7 @@ _COLUMNS = ["Observation period", "TOA", *_CLEAR_SKY, "GHI", "BHI", "DHI", "BNI"
 
 
 def parse_csv(body: bytes) -> SiteSeries:
-    """A reply of the service, which must hold every period that its header promises."""
+    """Parse a reply of the service, which must hold every period that its header promises."""
     with refusing("The CAMS reply"):
         document = text_document(body)
         if not (table := _table(document)):
@@ -33,6 +33,7 @@ def parse_csv(body: bytes) -> SiteSeries:
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read a CAMS Radiation CSV, or return None for another format."""
     if not (table := _table(document)):
         if document.find(r"^\W*Title: CAMS"):
             raise Refusal("it is cut off inside its header: download it again", len(document.head))

@@ -20,6 +20,7 @@ _TYPICAL_SOURCES = r"(?i)TMY|IWEC|CWEC|TRY|SWERA|Meteonorm|\bMN\d"
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read an EPW file, or return None for another format."""
     location = split("".join(document.head[:1]))
     if (
         len(location) < 10
@@ -47,12 +48,15 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     months = (starts.dt.year * 12 + starts.dt.month).drop_duplicates()
     mixed = months.max() - months.min() >= 12 and not (months % 12).duplicated().any()
     declared = len(months) == 12 and re.search(_TYPICAL_SOURCES, location[4])
-    metadata = replace(metadata, label="end", minutes=minutes, fill=9999, typical=bool(mixed or declared))
+    metadata = replace(metadata, label="end", minutes=minutes, fill_value=9999, typical=bool(mixed or declared))
     return to_series(rows, _as_pvgis_wrote_it(document, location, metadata), options)
 
 
 def _as_pvgis_wrote_it(document: Document, location: list[str], metadata: FileMetadata) -> FileMetadata:
-    """PVGIS puts the UTC instants of its CSV one hour on, whatever zone the first line gives."""
+    """Correct the clock of an EPW that PVGIS wrote.
+
+    PVGIS puts the UTC instants of its CSV one hour on, whatever zone the first line gives.
+    """
     lag = document.number(r"Irradiance Time Offset \(h\)")
     if lag is None and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
         return metadata

@@ -11,6 +11,7 @@ from tasks.formats.soda import soda_header
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read a HelioClim-3 CSV, or return None for another format."""
     if not document.find(r"^\W*HelioClim-?3 Archive|Site latitude \(positive means|Global Horiz\W+Clear-Sky"):
         return None
     metadata = soda_header(document, "HelioClim-3", "helioclim-3")

@@ -8,6 +8,7 @@ from tasks.formats.site_series import ReadOptions, SiteSeries
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
+    """Read a document as a table that belongs to no provider."""
     if document.json is not None:
         raise Refusal("it is JSON, but not NASA POWER's or PVGIS's data: give a table in CSV, xlsx or Parquet")
     return read_table(irradiance_table(document), FileMetadata(f"{document.container} table"), options)

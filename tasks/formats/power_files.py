@@ -29,15 +29,16 @@ _HALF_CELL_DEG = 0.5
 
 
 def parse_json(body: bytes) -> SiteSeries:
-    """A reply of the point API. One of nothing but fill gives rows of NaN."""
+    """Parse a reply of the point API. One with only missing values gives rows of NaN."""
     with refusing("NASA POWER's reply"):
         document = text_document(body)
-        if not (readings := _read_json(document, ReadOptions())):
+        if not (found := _read_json(document, ReadOptions())):
             raise Refusal("it is not the JSON that the service sends: check POWER_URL, or try again later")
-        return readings[0]
+        return found[0]
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read POWER's JSON or CSV, or return None for another format."""
     if document.json is not None:
         return _read_json(document, options)
     has_header = document.find(r"-BEGIN HEADER-|^\W*NASA/POWER \w.* (?:Resolution|Data)") is not None
@@ -75,20 +76,20 @@ def _csv_header(document: Document) -> FileMetadata:
         longitude=document.number("Location.*Longitude"),
         elevation_m=document.number("Elevation.*region"),
         units={role: unit for role, unit in units.items() if unit},
-        fill=document.number("availability range"),
+        fill_value=document.number("availability range"),
     )
     return _with_zone(metadata, document.find(r"^\W*Dates.* in (LST|UTC)\b"), document)
 
 
 def _with_zone(metadata: FileMetadata, zone: str | None, document: Document) -> FileMetadata:
-    """Downloads from before 2024 give their time standard only in their name."""
+    """Set the time standard, from the file's name if need be: downloads from before 2024 give it only there."""
     if not zone and (named := re.search(r"_(LST|UTC)(?![A-Za-z+-])", document.name)):
         return replace(metadata, zone=named[1]).noting(f"the time standard, {named[1]}, is from the file's name")
     return replace(metadata, zone=zone)
 
 
 def _unfolded(table: Table, metadata: FileMetadata, options: ReadOptions) -> tuple[pd.DataFrame, FileMetadata]:
-    """A row for each parameter and year, with a column for each month, as a row for each month."""
+    """Reshape a table with a column for each month into a row for each month."""
     names = [name.upper() for name in table.names]
     wanted = [name for name in ("PARAMETER", "YEAR", "LAT", "LON", *_MONTH_KEYS) if name in names]
     cells = table.cells([names.index(name) for name in wanted]).rename(columns=lambda at: names[at])
@@ -112,6 +113,7 @@ def _unfolded(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
 
 
 def _one_cell(cells: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> tuple[pd.DataFrame, FileMetadata]:
+    """Keep the rows of the grid cell nearest to --lat and --lon."""
     north, east = (parse_numbers(cells[name], name) for name in ("LAT", "LON"))
     region = f"latitude {north.min():g} to {north.max():g}, longitude {east.min():g} to {east.max():g}"
     if options.latitude is None or options.longitude is None:
@@ -149,7 +151,7 @@ def _read_json(document: Document, options: ReadOptions) -> list[SiteSeries] | N
         elevation_m=elevation,
         label="start",
         units={role: str(json_object(reply, "parameters", code).get("units", "")) for code, role in PARAMETERS.items()},
-        fill=json_number(header.get("fill_value"), "fill_value"),
+        fill_value=json_number(header.get("fill_value"), "fill_value"),
         extra={"parameters": ",".join(parameters), "version": str(json_object(header, "api").get("version", ""))},
     )
     keys = [key for key in json_object(parameters, GHI) if key != "ANN" and key[4:] != "13"]  # less the annual means
@@ -182,7 +184,7 @@ def _json_values(values: dict[str, Any], keys: list[str], code: str) -> np.ndarr
 
 
 def _json_stamps(keys: list[str]) -> pd.DataFrame:
-    """From JAN, YYYYMM, YYYYMMDD or YYYYMMDDHH. The rows have no lines."""
+    """Parse keys of the form JAN, YYYYMM, YYYYMMDD or YYYYMMDDHH. The rows have no line numbers."""
     lines = pd.Index(np.zeros(len(keys), dtype=int))
     if set(keys) <= set(_MONTH_KEYS):
         return pd.DataFrame({"month": [_MONTH_KEYS.index(key) + 1 for key in keys]}, index=lines)

@@ -1,4 +1,4 @@
-"""PVGIS's typical year in CSV or JSON: instants in UTC, a stated offset after their stamps."""
+"""PVGIS's typical year in CSV or JSON: instants in UTC, offset from their stamps as the header says."""
 
 from contextlib import suppress
 from typing import Any
@@ -16,6 +16,7 @@ from tasks.formats.site_series import ReadOptions, SiteSeries
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read a PVGIS typical year, or return None for another format."""
     if (reply := document.json) is not None:
         if not isinstance(reply.get("outputs"), dict) or "tmy_hourly" not in reply["outputs"]:
             return None

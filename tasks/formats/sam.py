@@ -13,6 +13,7 @@ from tasks.formats.tmy import station_header
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read a SAM or NSRDB CSV, or return None for another format."""
     if not (about := find_table(document, _is_site_header)):
         return None
     below = next((line for line in document.head[about.header_lines :] if squash(line)), "")

@@ -19,6 +19,8 @@ _HEADER = "add a header row such as name,latitude,longitude"
 
 @dataclass(frozen=True)
 class SiteRow:
+    """One row of a site list. None is a blank cell."""
+
     line: int
     name: str | None = None
     country: str | None = None  # as typed
@@ -30,7 +32,7 @@ class SiteRow:
 
 
 def read_site_list(path: Path) -> list[SiteRow]:
-    """The rows as they stand: names are not looked up, and a repeated row stays."""
+    """Read the rows of a site list as they stand: names are not looked up, and a repeated row stays."""
     with refusing(path.name or str(path)):
         documents = open_documents(read_bytes(path), path.name)
         table = next(filter(None, map(_site_table, documents)), None)
@@ -89,7 +91,7 @@ def _from_table(table: Table) -> list[SiteRow]:
 
 
 def _pair(text: str, line: int) -> tuple[float | None, float | None]:
-    """Latitude, then longitude, in one cell as maps copy them."""
+    """Parse a latitude and a longitude from one cell, as maps copy them."""
     if not text:
         return None, None
     for mark in (r"\s*[;/]\s*", r",\s+", ",", r"(?<=[NSns])\s+", r"\s+"):
@@ -99,7 +101,7 @@ def _pair(text: str, line: int) -> tuple[float | None, float | None]:
 
 
 def _from_names(document: Document) -> list[SiteRow]:
-    """No header: a name on each line, and maybe its country."""
+    """Read a list without a header: a name on each line, and maybe its country."""
     if document.container == "Parquet" or document.json is not None:
         raise Refusal(f"it has no column of names or coordinates: give a CSV or workbook, and {_HEADER}")
     sites = []

@@ -1,4 +1,4 @@
-"""What every file format and every online source is turned into."""
+"""SiteSeries, which every file format and online source is turned into, and the options for reading a file."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -22,7 +22,7 @@ class ReadOptions:
     label: Label | None = None
     units: str | None = None
     planes: tuple[str, ...] = ()  # each COLUMN=TILT,AZIMUTH
-    date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not settle it
+    date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not resolve it
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from tasks.formats.parsing.metadata import FileMetadata
 
 
 def soda_header(document: Document, name: str, source: str) -> FileMetadata:
+    """Read the place and the time reference from a SoDa header."""
     reference = document.find(r"Time reference(?: \(hour\))?\W+(.*)") or ""
     solar, universal = (re.match(words, reference.upper()) for words in ("TST|TRUE SOLAR", r"UTC?\b(?![-+])|UNIVERSAL"))
     latitude = document.number(r"latitude \(positive[^)]*\)")

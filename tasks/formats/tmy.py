@@ -23,6 +23,7 @@ _TMY2_WIDTH = 142
 
 
 def read_tmy2(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read a TMY2 file, or return None for another format."""
     if not (header := _TMY2_HEADER.fullmatch("".join(document.head[:1])[:100])):
         return None
     # The fixed-width fields are set between tabs, line for line, and read as any other table.
@@ -38,6 +39,7 @@ def read_tmy2(document: Document, options: ReadOptions) -> list[SiteSeries] | No
 
 
 def read_tmy3(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    """Read a TMY3 file, or return None for another format."""
     if not document.find(r"Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)\W+ETR\b"):
         return None
     table = irradiance_table(document)
@@ -52,7 +54,7 @@ def read_tmy3(document: Document, options: ReadOptions) -> list[SiteSeries] | No
 def station_header(
     layout: str, name: str = "", zone: str = "", latitude: str = "", longitude: str = "", elevation: str = ""
 ) -> FileMetadata:
-    """The station line of a weather file, whose formats differ only in the order of these."""
+    """Build the metadata from the fields of a weather file's station line."""
     height = pd.to_numeric(elevation.replace(",", "."), errors="coerce")
     return FileMetadata(
         layout,
@@ -66,4 +68,4 @@ def station_header(
 
 
 def _typical(layout: str, *station: str) -> FileMetadata:
-    return replace(station_header(layout, *station), label="end", minutes=60, fill=9999, typical=True)
+    return replace(station_header(layout, *station), label="end", minutes=60, fill_value=9999, typical=True)

@@ -49,6 +49,8 @@ _LABELS: dict[Label, str] = {"start": "start|begin", "middle": "mid|cent(er|re)"
 
 @dataclass(frozen=True)
 class Column:
+    """A column whose name is recognised."""
+
     position: int
     name: str
     role: str  # one of the names above, or poa_<tilt>_<azimuth>
@@ -74,7 +76,7 @@ class Column:
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> tuple[str | None, str | None]:
-    """What a column of this name holds, and its unit as written."""
+    """Return what a column of this name holds, and its unit as written."""
     if len(name) > 100 or name[:1].isdigit():
         return None, None
     bare, inside = squash(_BRACKETS.sub("", name)), _BRACKETS.search(name)
@@ -95,6 +97,7 @@ def roles_in(names: list[str]) -> set[str]:
 
 
 def find_columns(names: list[str]) -> list[Column]:
+    """Find the columns whose names are recognised."""
     found = [(position, name, *role_of(name)) for position, name in enumerate(names)]
     columns = [Column(position, name, role, unit) for position, name, role, unit in found if role]
     if names and not names[0] and not any(column.role in CALENDAR for column in columns):
@@ -103,6 +106,7 @@ def find_columns(names: list[str]) -> list[Column]:
 
 
 def only_column(columns: list[Column], role: str) -> Column | None:
+    """Return the column with a role, if there is one, and refuse several."""
     found = [column for column in columns if column.role == role]
     # A remark in brackets, as in "GHI (clear sky)", yields to a column that has none.
     found = [column for column in found if not column.unit or parse_unit(column.unit)] or found
@@ -113,13 +117,13 @@ def only_column(columns: list[Column], role: str) -> Column | None:
 
 
 def check_whole_angles(names: list[str]) -> None:
-    """Degrees without the minutes or the side beside them would be another place."""
+    """Refuse coordinates that are split over columns, since the degrees alone would be another place."""
     if parts := [name for name in names if _PART_OF_ANGLE.fullmatch(squash(name)) and not role_of(name)[0]]:
         raise Refusal(f"coordinates are split over columns ({listed(parts)}): write each in one, as 30°03'N")
 
 
 def plane_columns(names: list[str], options: tuple[str, ...]) -> tuple[list[Column], list[str]]:
-    """The measured planes, and the columns that look like one but do not say which."""
+    """Find the measured planes, and the columns that look like one but do not say which."""
     existing = f"the columns are {listed(names, 30)}"
     planes: dict[int, Column] = {}
     for option in options:

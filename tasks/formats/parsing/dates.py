@@ -29,14 +29,14 @@ _ORDERS = {"day-first": "dmy", "month-first": "mdy"}
 
 
 def month_of(text: str) -> int | None:
-    """The month of a name, or of three or more of its first letters."""
+    """Return the number of a month from its name, or from three or more of its first letters."""
     key = squash(text)
     months = {month for name, month in _MONTHS if len(key) >= 3 and name.startswith(key)}
     return months.pop() if len(months) == 1 else None
 
 
-def date_readings(text: str) -> dict[str, date]:
-    """The days that a text can mean, by the order of its parts. A month alone gives its first day."""
+def possible_dates(text: str) -> dict[str, date]:
+    """Return the days that a text can mean, by the order of its parts. A month alone gives its first day."""
     parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", folded(text)))
     if len(parts) == 1 and re.fullmatch(r"(19\d\d|20\d\d|2100)\d\d(\d\d)?", parts[0]):
         parts = [part for part in (parts[0][:4], parts[0][4:6], parts[0][6:]) if part]
@@ -64,16 +64,16 @@ def _day(parts: dict[str, str]) -> date | None:
 
 
 def parse_dates(lines: Mapping[str, int], order: DateOrder | None, unbroken: bool) -> tuple[list[date], str]:
-    """The day of each text, given with its line, in the one order that fits them all; and a note on it."""
-    readings = {text: date_readings(text) for text in lines}
-    for text, days in readings.items():
+    """Parse dates, each given with its line, in the one order that fits them all. Also return a note on the order."""
+    possible = {text: possible_dates(text) for text in lines}
+    for text, days in possible.items():
         if not days:
             raise Refusal(f"{quoted(text)} is not a date: write it as 2020-12-31", lines[text])
     # A text with only one meaning, such as an ISO date among others, fits every order but its rival's.
     fitting: dict[str, list[date]] = {}
     misfits = {}
     for candidate in (_ORDERS[order],) if order else ("dmy", "mdy", "ymd"):
-        chosen = {text: days.get(candidate) or _only(text, days) for text, days in readings.items()}
+        chosen = {text: days.get(candidate) or _only(text, days) for text, days in possible.items()}
         if misfit := next((text for text, day in chosen.items() if not day), None):
             misfits[candidate] = misfit
         else:
@@ -94,20 +94,20 @@ def parse_dates(lines: Mapping[str, int], order: DateOrder | None, unbroken: boo
             remedy = "give --date-order day-first or month-first"
             raise Refusal(f"{quoted(text)} may be day-first or month-first: {remedy}", lines[text])
         del fitting[max(fitting, key=lambda candidate: spans[candidate])]
-    settled, days_found = next(iter(fitting.items()))
-    mattered = any(not _only(text, days) for text, days in readings.items())
+    resolved, days_found = next(iter(fitting.items()))
+    mattered = any(not _only(text, days) for text, days in possible.items())
     words = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
-    return days_found, f"dates are {words[settled]}" if mattered else ""
+    return days_found, f"dates are {words[resolved]}" if mattered else ""
 
 
 def _only(text: str, days: dict[str, date]) -> date | None:
     order, day = next(iter(days.items()))
-    settles_itself = order not in ("dmy", "mdy") or re.search(r"[^\W\d_]{3}", _FILLER.sub("", text.lower()))
-    return day if len(days) == 1 and settles_itself else None
+    unambiguous = order not in ("dmy", "mdy") or re.search(r"[^\W\d_]{3}", _FILLER.sub("", text.lower()))
+    return day if len(days) == 1 and unambiguous else None
 
 
 def parse_clock(text: str) -> tuple[float, float] | None:
-    """Seconds since midnight, and the seconds by which the clock leads UTC (NaN if it does not say)."""
+    """Parse a time of day into seconds since midnight and seconds ahead of UTC (NaN if it does not say)."""
     if not (match := _CLOCK.fullmatch(folded(text))):
         return None
     hour, minute, second = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))

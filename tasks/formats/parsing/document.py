@@ -38,12 +38,13 @@ class Document:
 
     @cached_property
     def head(self) -> list[str]:
-        """The lines in which a header is looked for."""
+        """Return the first lines, in which a header is looked for."""
         lines = () if self.container == "Parquet" else islice(io.BytesIO(self.body), _HEAD_LINES)
         return [line[:_HEAD_WIDTH].decode(errors="ignore").rstrip("\n") for line in lines]
 
     @cached_property
     def json(self) -> dict[str, Any] | None:
+        """Parse the body as a JSON object, or return None if it does not begin like one."""
         if not re.match(rb'\s*\{\s*["}]', self.body):
             return None
         try:
@@ -56,12 +57,12 @@ class Document:
             raise Refusal("the JSON has too long a number or too deep a nesting: download it again") from None
 
     def find(self, pattern: str) -> str | None:
-        """The pattern's last group, from the first line of the head that has it."""
+        """Return the pattern's last group, from the first line of the head that matches."""
         matches = (re.search(pattern, line, re.IGNORECASE) for line in self.head)
         return next((match[match.re.groups] for match in matches if match), None)
 
     def number(self, key: str) -> float | None:
-        """The number after a key in the header, however a spreadsheet has parted the two."""
+        """Return the number after a key in the header, however a spreadsheet has separated the two."""
         text = self.find(key + r"""[\s:;,="]*([-+]?\d+(?:[.,]\d+)?)""")
         if text is None:
             return None
@@ -71,7 +72,7 @@ class Document:
 
 
 def read_bytes(path: Path) -> bytes:
-    """Read a file once, since a pipe cannot be read again."""
+    """Read a file or a pipe to its end, within the limit on size."""
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as stream:
@@ -100,6 +101,7 @@ def open_documents(body: bytes, name: str) -> list[Document]:
 
 
 def text_document(body: bytes, name: str = "") -> Document:
+    """Decode text as a document, and refuse it if it is binary or empty."""
     if body.startswith(b"\xd0\xcf\x11\xe0"):
         raise Refusal("it is an old or password-protected Office file: save it as plain xlsx or CSV")
     body, page = as_utf8(body)

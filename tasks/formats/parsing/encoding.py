@@ -20,7 +20,7 @@ _STRAY = re.compile("[\udc80-\udcff]")  # a byte that is no part of UTF-8
 
 
 def as_utf8(body: bytes) -> tuple[bytes, str | None]:
-    """The text, and its code page if one had to be inferred."""
+    """Convert text to UTF-8. Also return its code page, if one had to be inferred."""
     if (encoding := _unicode_encoding(body)) != "utf-8":
         try:
             body = body.decode(encoding).encode()
@@ -58,7 +58,7 @@ def _unicode_encoding(body: bytes) -> str:
 
 
 def _code_page(body: bytes) -> str:
-    """Digits say nothing about a code page, so only the words outside ASCII are judged."""
+    """Infer the code page from the words outside ASCII, since digits say nothing about it."""
     words = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", body[:_SAMPLE_BYTES]) if not word.isascii()}
     sample = b" ".join(sorted(words))
     if not re.search(rb"[\xc0-\xff]{3}", sample):  # a run of such letters would be another alphabet

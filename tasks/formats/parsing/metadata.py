@@ -22,8 +22,8 @@ class FileMetadata:
     lag_hours: float = 0.0  # how long after its stamp each value was taken
     units: dict[str, str] = field(default_factory=dict)  # by column; the rest follow `ghi`
     totals: bool = False  # a month's energy is its sum, where the unit names no period
-    fill: float | None = None  # beyond the negative ones that every format uses
-    unbroken: bool = False  # the days follow one another, which settles their order
+    fill_value: float | None = None  # besides the negative ones that every format uses
+    unbroken: bool = False  # the days follow one another, which resolves their order
     typical: bool = False
     dropped: dict[str, int] = field(default_factory=dict)  # rows, by reason
     notes: tuple[str, ...] = ()
@@ -36,6 +36,7 @@ class FileMetadata:
         return replace(self, dropped=self.dropped | {reason: int(count)}) if count else self
 
     def how(self, used: int, **facts: str) -> dict[str, str]:
+        """Describe how the file was read, for `SiteSeries.how`."""
         dropped = "".join(f", {count} dropped ({reason})" for reason, count in self.dropped.items())
         notes = {"notes": "; ".join(self.notes)} if self.notes else {}
         return {"format": self.format, **facts, "rows": f"{used} used{dropped}", **notes, **self.extra}

@@ -23,18 +23,18 @@ _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200
 
 
 def tidy(text: str) -> str:
-    """Text with composed accents and single spaces, and without what cannot be seen."""
+    """Compose accents, collapse spaces and remove invisible characters."""
     return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
 
 
 def folded(text: str) -> str:
-    """Lower case, with ASCII digits, signs and spaces."""
+    """Convert text to lower case, with ASCII digits, signs and spaces."""
     text = tidy(text.translate(str.maketrans("−–٫º˚′’´″”", "--.°°'''\"\""))).lower()
     return text if text.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), text)
 
 
 def parse_numbers(cells: "pd.Series[str]", name: str, delimiter: str = ",") -> "pd.Series[float]":
-    """A column's values, NaN where it says that there is none. Each distinct cell is read once."""
+    """Parse a column of numbers, with NaN for missing values. Each distinct cell is read once."""
     codes, distinct = pd.factorize(cells)
     first_lines = cells.index[np.flatnonzero(~pd.Series(codes).duplicated())]
     typed = pd.Series(distinct, index=first_lines, dtype="str")
@@ -51,7 +51,7 @@ def parse_numbers(cells: "pd.Series[str]", name: str, delimiter: str = ",") -> "
 
 
 def _with_decimal_points(text: "pd.Series[str]", name: str, delimiter: str) -> "pd.Series[str]":
-    """The column's clear cells say what the mark in 1,234 or 1.234 means."""
+    """Rewrite numbers with decimal points. The unambiguous cells say what the mark in 1,234 or 1.234 means."""
     either = text.str.fullmatch(_EITHER)
     grouped = text.str.fullmatch(_GROUPED) & ~either
     if grouped.any():
@@ -78,7 +78,7 @@ def _without_groups(text: str) -> str:
 
 
 def parse_coordinate(text: str, axis: str, line: int = 0) -> float | None:
-    """A latitude or longitude in decimal degrees, or degrees, minutes and seconds. None for a blank."""
+    """Parse a latitude or longitude in decimal degrees, or degrees, minutes and seconds. A blank gives None."""
     key = re.sub(r"(north|south|east|west)", lambda word: word[0][0], folded(text)).removeprefix("'")
     if key in _MISSING or re.fullmatch(r"-9999?(?:[.,]0+)?", key):
         return None
@@ -110,7 +110,7 @@ def _angle(text: str, letters: str) -> float | None:
 
 
 def parse_coordinates(cells: "pd.Series[str]", axis: str, heading: str = "") -> "pd.Series[float]":
-    """A column of them. Under a heading such as `Longitude (°W)`, bare numbers count that way."""
+    """Parse a column of coordinates. Under a heading such as `Longitude (°W)`, bare numbers count that way."""
     backwards = re.fullmatch(r"l[a-z]+[ _(\[°]+(?:deg[a-z]*[ _])?(?:s|south|w|west)[)\]]?", folded(heading))
     values = {}
     for line, text in cells.drop_duplicates().items():

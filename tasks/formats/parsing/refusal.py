@@ -1,4 +1,4 @@
-"""How a reader says no, and the one place where the file's name is put to it."""
+"""Refusals of bad input, and the one place where the file's name is added to them."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -45,11 +45,12 @@ def refuse_first(bad: "pd.Series[bool]", cells: "pd.Series[str]", cause: str) ->
 
 
 def quoted(text: object) -> str:
-    """A piece of the file, short and safe to print."""
+    """Quote a piece of the file, shortened and safe to print."""
     text = str(text)
     return repr(text if len(text) <= 40 else text[:39] + "…")
 
 
 def listed(names: Iterable[str], most: int = 16) -> str:
+    """Join names for a message, shortened and safe to print."""
     shown = [quoted(name)[1:-1] for name in names if name]
     return ", ".join(shown[:most]) + (", …" if len(shown) > most else "")

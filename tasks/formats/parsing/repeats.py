@@ -10,7 +10,7 @@ from tasks.formats.parsing.refusal import Refusal
 
 
 def in_order_once(keys: NDArray[np.int64], values: pd.DataFrame, clash: Callable[[int], str]) -> NDArray[np.intp]:
-    """The positions of the rows by key, less exact repeats. `clash` words the refusal of any other repeat."""
+    """Return the rows' positions sorted by key, less exact repeats. `clash` words the refusal of any other repeat."""
     order = np.argsort(keys, kind="stable")
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)
     if not repeats.size:

@@ -34,15 +34,16 @@ _METRES_PER_FOOT = 0.3048
 
 
 class NoTable(Refusal):
-    """Nothing here looks like irradiance in time, though another sheet may."""
+    """A refusal of a document without a table of irradiance in time. Another sheet may have one."""
 
 
 def read_table(table: Table, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
+    """Read a table into one series for each of its sites."""
     return to_series(*read_rows(table, metadata, options), options)
 
 
 def irradiance_table(document: Document) -> Table:
-    """The table that has a time and irradiance, or a refusal that says which of them is missing."""
+    """Find the table with a time and irradiance, or refuse and say which of them is missing."""
     if table := find_table(document, is_irradiance_header):
         return table
     if table := find_table(document, lambda names: _has_time(names) and sum(map(bool, names)) > 1):
@@ -72,6 +73,7 @@ def _has_irradiance(names: list[str]) -> bool:
 
 
 def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tuple[pd.DataFrame, FileMetadata]:
+    """Parse a table's stamps, values and places into rows indexed by line, and add what it shows to the metadata."""
     planes, unplaced = plane_columns(table.names, options.planes)
     taken = {plane.position for plane in planes}
     columns = [column for column in find_columns(table.names) if column.position not in taken] + planes
@@ -99,19 +101,19 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     if places:
         rows = rows.join(_one_site_alike(read_places(table, cells, places)))
     del cells
-    pa.default_memory_pool().release_unused()  # or the text of a large file stays on the books
+    pa.default_memory_pool().release_unused()  # or the text of a large file stays in memory
     return rows, replace(metadata, units=metadata.units | {each.role: each.unit for each in measured if each.unit})
 
 
 def stopping_early(document: Document, rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
-    """Fewer rows than the header promises are an excerpt, unless they stop in the middle of a line."""
+    """Note that the rows end before the header says, or refuse them if they stop in the middle of a line."""
     if not document.body.endswith(b"\n"):
         raise Refusal("it is cut off before the last day in its header: download it again", rows.index[-1])
     return metadata.noting(f"the rows stop at {rows['time'].max():%Y-%m-%d}, before the last day in the header")
 
 
 def read_places(table: Table, cells: pd.DataFrame, columns: list[Column]) -> pd.DataFrame:
-    """Names, countries, coordinates and heights, with NaN for a blank."""
+    """Parse names, countries, coordinates and elevations, with NaN for a blank."""
     places = pd.DataFrame(index=cells.index)
     for column in columns:
         text = cells[column.position]
@@ -128,7 +130,7 @@ def read_places(table: Table, cells: pd.DataFrame, columns: list[Column]) -> pd.
 
 
 def _one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
-    """A site may be written on only one of its rows, or spelled a little differently on some."""
+    """Give all rows of a site the same place: it may be written on only one, or spelled differently on some."""
     for role in {"name", "country"} & set(places):
         spellings: dict[str, str] = {}
         typed = places[role].dropna().unique()
@@ -143,7 +145,7 @@ def _one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
 
 
 def _not_data(cells: pd.DataFrame, calendar: list[Column], measured: list[Column]) -> list[int]:
-    """Remarks, repeated headers and totals. Any other row without a time is refused later, with its line."""
+    """Find the lines of remarks, repeated headers and totals. Any other row without a time is refused later."""
     times = cells[[column.position for column in calendar if column.role != "year"]]
     timeless = times
     for position in times:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tasks.formats.parsing.columns import Column, only_column
-from tasks.formats.parsing.dates import FIRST_YEAR, LAST_YEAR, date_readings, month_of, parse_clock, parse_dates
+from tasks.formats.parsing.dates import FIRST_YEAR, LAST_YEAR, month_of, parse_clock, parse_dates, possible_dates
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
 from tasks.formats.parsing.refusal import Refusal, quoted, refuse_first
@@ -31,7 +31,10 @@ _BATCH_ROWS = 500_000
 def read_stamps(
     cells: pd.DataFrame, columns: list[Column], metadata: FileMetadata, order: DateOrder | None
 ) -> tuple[pd.DataFrame, FileMetadata]:
-    """`time`, maybe with `offset` (seconds ahead of UTC) and `end`; or `month`, maybe with `year`."""
+    """Parse each row's time from the calendar columns.
+
+    The result has `time`, maybe with `offset` (seconds ahead of UTC) and `end`; or `month`, maybe with `year`.
+    """
     samples = {column: cells[column.position].iloc[:50].tolist() for column in columns}
     timelike = [column for column in columns if column.role in ("time", "month", "day")]
     dated = [column for column in timelike if any(map(holds_date, samples[column]))]
@@ -76,24 +79,27 @@ def check_has_times(rows: pd.DataFrame) -> None:
 
 
 def holds_date(text: str) -> bool:
+    """Tell whether a cell looks like a date, with or without a time of day."""
     if re.fullmatch(_COUNT, text):
         return True
     text = re.sub(_COMPACT, r"\1", re.sub(_ISO_PERIOD, r"\1", text))
     match = re.match(_DATE_THEN_CLOCK, text)
     if not match or re.match(r"\d{1,2}:", text):
         return False
-    return bool(date_readings(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text))
+    return bool(possible_dates(match["date"]) or re.match(r"\d+[-/]\d+[-/]\d", text))
 
 
 def _is_month_alone(text: str) -> bool:
-    return bool(date_readings(text).keys() & {"ym", "my"})
+    return bool(possible_dates(text).keys() & {"ym", "my"})
 
 
 def seconds_of(times: "pd.Series[pd.Timestamp]") -> "np.typing.NDArray[np.int64]":
+    """Convert times to seconds since 1970 on their own clock."""
     return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
 def calendar_days(year: "pd.Series[int]", month: "pd.Series[int]", day: "pd.Series[int]") -> "pd.Series[pd.Timestamp]":
+    """Combine years, months and days into dates, and refuse one that does not exist."""
     months = ((year - 1970) * 12 + month - 1).to_numpy().astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day.to_numpy() - 1).astype("timedelta64[D]")
     if (wrong := (days.astype("datetime64[M]") != months) | (month < 1) | (month > 12)).any():
@@ -193,7 +199,7 @@ def _each_clock(text: "pd.Series[str]") -> pd.DataFrame:
 
 
 def _from_clocks(text: "pd.Series[str]") -> pd.DataFrame:
-    """A column of times of day: 13:30, or as numbers 1330, 13.5 or a spreadsheet's 0.5625."""
+    """Parse a column of times of day: 13:30, or as numbers 1330, 13.5 or a spreadsheet's 0.5625."""
     refuse_first(text == "", text, "the row has no time of day: mend or remove it")
     if not text.str.fullmatch(r"[0-9]+(?:[.,][0-9]+)?").all():
         return _each_clock(text)

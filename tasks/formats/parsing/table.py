@@ -25,6 +25,8 @@ _NUMERAL = re.compile(r"-?\d+(?:[.,]\d*)?")
 
 @dataclass(frozen=True)
 class Table:
+    """A table's column names, and where its rows begin in a document."""
+
     document: Document
     names: list[str]
     delimiter: str = "\t"
@@ -32,7 +34,7 @@ class Table:
     notes: list[str] = field(default_factory=list)  # filled as the cells are read
 
     def cells(self, positions: Sequence[int], *, ragged: bool = False) -> pd.DataFrame:
-        """Those columns as trimmed text, without the rows that are blank in all of them."""
+        """Read some columns as trimmed text, without the rows that are blank in all of them."""
         positions = sorted(set(positions))
         if self.document.container == "Parquet":
             frame = self._parquet_cells(positions)
@@ -56,7 +58,7 @@ class Table:
         return stream
 
     def _regular_cells(self, stream: io.BytesIO, positions: list[int]) -> pd.DataFrame | None:
-        """Arrow reads a table with one row to a line and one width. None for any other."""
+        """Read a table with one row to a line and one width, using Arrow. Return None for any other."""
         body, start = stream.getvalue(), stream.tell()
         names = [str(position) for position in range(len(self.names))]
         try:
@@ -84,7 +86,7 @@ class Table:
         return pd.concat(batches[1:] or batches)
 
     def _rows(self, stream: io.BytesIO, ragged: bool) -> Iterator[tuple[int, list[str]]]:
-        """Each row that holds anything, filled out to the header's width."""
+        """Yield each row that holds anything, padded to the header's width."""
         width = len(self.names)
         named = max(at for at, name in enumerate(self.names, 1) if name or at == 1)
         ends_cleanly = self.document.body.endswith(b"\n")
@@ -132,7 +134,7 @@ class Table:
 
 
 def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """The table under the first line that passes as its header."""
+    """Find the table under the first line that passes as its header."""
     if document.container == "Parquet":
         with refusing_damage(*_PARQUET_ERRORS):
             names = pyarrow.parquet.read_schema(pa.BufferReader(document.body)).names
@@ -151,14 +153,14 @@ def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
 
 
 def split(line: str, delimiter: str | None = None) -> list[str]:
-    """One line's cells."""
+    """Split one line into its cells."""
     delimiter = delimiter or delimiter_of(line)
     line = line.lstrip("# ") if delimiter == "," else line.lstrip("# ").rstrip(",")
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
 
 
 def delimiter_of(line: str) -> str:
-    """Commas may be decimal, so they part a line only when nothing else does."""
+    """Choose a line's delimiter. Commas may be decimal, so they count only when there is no other."""
     return next((mark for mark in "\t;|" if line.count(mark) > 1), ",")
 
 

@@ -11,7 +11,7 @@ from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.repeats import in_order_once
 from tasks.formats.parsing.stamps import check_has_times, seconds_of
 from tasks.formats.parsing.typical import looks_typical, onto_typical_year
-from tasks.formats.parsing.units import Unit, describe_units, settle_units
+from tasks.formats.parsing.units import Unit, describe_units, resolve_units
 from tasks.formats.parsing.zones import Seconds, Zone, equation_of_time, offset_text, parse_zone, utc_offsets
 from tasks.formats.site_series import Label, ReadOptions
 
@@ -22,12 +22,13 @@ _RUN = 12  # this many equal gaps in a row are another step, not missing rows
 def to_intervals(
     rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions, longitude: float
 ) -> tuple[pd.DataFrame, FileMetadata, dict[str, str]]:
+    """Convert rows to UTC intervals in W/m². Also return the metadata, and how they were read."""
     check_has_times(rows)
     if abs(metadata.lag_hours) > 24:
         raise Refusal(f"its irradiance time offset, {metadata.lag_hours:g} hours, is over a day: mend the header")
     values = rows[[name for name in rows if name in (*IRRADIANCE, "albedo") or str(name).startswith("poa_")]]
-    label, label_text, metadata = _settle_label(metadata, options)
-    zone, metadata = _settle_zone(rows, metadata, options, longitude)
+    label, label_text, metadata = _resolve_label(metadata, options)
+    zone, metadata = _resolve_zone(rows, metadata, options, longitude)
     wall = seconds_of(rows["time"])
     offsets = utc_offsets(wall, zone, values, label == "end") if zone else rows["offset"].to_numpy(np.int64)
 
@@ -38,7 +39,7 @@ def to_intervals(
     kept = in_order_once(wall - offsets, values, clash)
     metadata = metadata.dropping(len(rows) - len(kept), "repeated")
     wall, offsets, values = wall[kept], offsets[kept], values.iloc[kept]
-    minutes = _step_minutes(wall - offsets, values.index, _stated_minutes(rows, metadata))
+    minutes = _step_minutes(wall - offsets, values.index, _declared_minutes(rows, metadata))
     start = wall - round(_SHARE_BEFORE_STAMP[label] * minutes * 60)
 
     if metadata.typical or looks_typical(start, minutes):
@@ -61,7 +62,7 @@ def to_intervals(
     return frame, metadata, how
 
 
-def _settle_label(metadata: FileMetadata, options: ReadOptions) -> tuple[Label, str, FileMetadata]:
+def _resolve_label(metadata: FileMetadata, options: ReadOptions) -> tuple[Label, str, FileMetadata]:
     if options.label and options.label not in _SHARE_BEFORE_STAMP:
         raise Refusal(f"--label {options.label} is not known: give start, middle or end")
     if options.label and metadata.label not in (None, options.label):
@@ -70,10 +71,10 @@ def _settle_label(metadata: FileMetadata, options: ReadOptions) -> tuple[Label, 
     return label or "start", label or "start (assumed; see --label)", metadata
 
 
-def _settle_zone(
+def _resolve_zone(
     rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions, longitude: float
 ) -> tuple[Zone | None, FileMetadata]:
-    """The option's zone, else the file's; None where each stamp carries its own offset."""
+    """Choose the option's zone, else the file's; None where each stamp carries its own offset."""
     stamped = "offset" in rows
     if options.timezone is None:
         if not stamped and not metadata.zone:
@@ -99,7 +100,7 @@ def _offsets_text(rows: pd.DataFrame) -> str:
     return " and ".join(offset_text(seconds) for seconds in sorted(rows["offset"].unique()))
 
 
-def _stated_minutes(rows: pd.DataFrame, metadata: FileMetadata) -> int | None:
+def _declared_minutes(rows: pd.DataFrame, metadata: FileMetadata) -> int | None:
     if "end" not in rows:
         return metadata.minutes
     lengths = seconds_of(rows["end"]) - seconds_of(rows["time"])
@@ -109,11 +110,11 @@ def _stated_minutes(rows: pd.DataFrame, metadata: FileMetadata) -> int | None:
     return usual // 60
 
 
-def _step_minutes(utc: Seconds, lines: pd.Index, metadata: int | None) -> int:
+def _step_minutes(utc: Seconds, lines: pd.Index, declared: int | None) -> int:
     gaps = np.diff(utc)
-    if metadata is None and not gaps.size:
+    if declared is None and not gaps.size:
         raise Refusal("one row does not show the step: give a longer file")
-    step = _commonest(gaps) if metadata is None else metadata * 60
+    step = _commonest(gaps) if declared is None else declared * 60
     if step % 60 or not 60 <= step <= 3600:
         shown = f"{step} seconds" if step < 60 else f"{step / 60:g} minutes"
         raise Refusal(f"its step is {shown}: give steps of 1 to 60 whole minutes, or days, or months")
@@ -122,7 +123,7 @@ def _step_minutes(utc: Seconds, lines: pd.Index, metadata: int | None) -> int:
         raise Refusal(f"{cause}: mend it, or keep one step to a file", lines[off_grid.argmax() + 1])
     longer = np.flatnonzero((gaps > step) & (gaps <= 3600))
     runs = longer[_RUN:] - longer[:-_RUN] == _RUN
-    if metadata is None and runs.any():
+    if declared is None and runs.any():
         at = longer[runs.argmax()]
         cause = f"the step here is {gaps[at] // 60} minutes and elsewhere {step // 60}"
         raise Refusal(f"{cause}: keep one step to a file", lines[at + 1])
@@ -138,7 +139,7 @@ def _in_watts(
     values: pd.DataFrame, minutes: int, metadata: FileMetadata, options: ReadOptions
 ) -> tuple[dict[str, np.ndarray], str, FileMetadata]:
     measured = [name for name in values.columns if name != "albedo"]
-    units, metadata = settle_units(measured, metadata, options.units)
+    units, metadata = resolve_units(measured, metadata, options.units)
     text = describe_units(units)
     if bare := [name for name in measured if name not in units]:
         # The sun never gives 10 of any larger unit, and seldom stays below 10 W/m² for a whole file.

@@ -10,7 +10,7 @@ from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.repeats import in_order_once
 from tasks.formats.parsing.stamps import TYPICAL_YEAR, calendar_days, seconds_of
-from tasks.formats.parsing.units import describe_units, settle_units
+from tasks.formats.parsing.units import describe_units, resolve_units
 from tasks.formats.site_series import ReadOptions
 
 _DAY = 86400
@@ -20,7 +20,7 @@ _COUNTS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight",
 
 
 def long_step(rows: pd.DataFrame) -> str | None:
-    """`day` or `month` where the rows are that long; None for anything shorter."""
+    """Return `day` or `month` where the rows are that long, and None for anything shorter."""
     if "month" in rows:
         return "month"
     times = seconds_of(rows["time"].iloc[:50_000])
@@ -38,6 +38,7 @@ def long_step(rows: pd.DataFrame) -> str | None:
 def to_monthly(
     rows: pd.DataFrame, step: str, metadata: FileMetadata, options: ReadOptions, latitude: float
 ) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Convert daily or monthly rows to monthly means in kWh/m²/day. Also return how they were read."""
     if "ghi" not in rows:
         raise Refusal("daily and monthly means need GHI, and it has none: give a file with a GHI column")
     dated = "year" in rows or ("time" in rows and not metadata.typical)
@@ -96,7 +97,7 @@ def _first_days(rows: pd.DataFrame, step: str, at_end: bool) -> "pd.Series[pd.Ti
 def _per_day(
     values: pd.DataFrame, days: np.ndarray, step: str, metadata: FileMetadata, options: ReadOptions
 ) -> tuple[pd.DataFrame, str, FileMetadata]:
-    units, metadata = settle_units(list(values.columns), metadata, options.units)
+    units, metadata = resolve_units(list(values.columns), metadata, options.units)
     if not units:
         raise Refusal("it does not name the unit of GHI: give --units, such as kWh/m2/day or MJ/m2/day")
     means = pd.DataFrame({"ghi": np.nan, "dhi": np.nan}, index=range(len(values)))
@@ -114,7 +115,7 @@ def _per_day(
 def _without_impossible_days(
     means: pd.DataFrame, above: Floats, metadata: FileMetadata
 ) -> tuple[pd.DataFrame, FileMetadata]:
-    """The checks see only the month's mean, in which a dead sensor or a spike would pass."""
+    """Mask days that are impossibly dark or bright, since the checks see only the month's mean."""
     too_bright = means.gt(above + _TWILIGHT_KWH_M2, axis=0)
     if too_bright["ghi"].sum() > means["ghi"].count() / 4:
         return means, metadata  # a wrong unit, which the clearness check names
@@ -127,7 +128,7 @@ def _without_impossible_days(
 
 
 def _by_month(means: pd.DataFrame) -> pd.DataFrame:
-    """DHI is kept only where it covers the very days of GHI, since their ratio is what counts."""
+    """Average by month. DHI is kept only where it covers the same days as GHI, since their ratio is what counts."""
     known = means["ghi"].notna()
     means = means.assign(dhi=means["dhi"].where(known), coverage=means["coverage"].where(known, 0.0))
     months = means.groupby(["year", "month"])

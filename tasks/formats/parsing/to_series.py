@@ -17,12 +17,15 @@ from tasks.formats.parsing.units import squash
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, distance_km
 
-_FILL_FROM = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
+_HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
 _NUMERIC = {*(variable.name for variable in VARIABLES), "albedo"}
 
 
 def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
-    """Rows are indexed by line, and hold stamps (see `read_stamps`), values, and maybe their place."""
+    """Convert rows to one series for each site.
+
+    Rows are indexed by line, and hold stamps (see `read_stamps`), values, and maybe their place.
+    """
     if (options.latitude is None) != (options.longitude is None):
         raise Refusal("--lat and --lon go together: give both")
     if options.latitude is not None and options.longitude is not None:
@@ -30,19 +33,21 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     if rows.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     values = {name: rows[name] for name in rows if name in _NUMERIC or str(name).startswith("poa_")}
-    fills = {name: (column <= _FILL_FROM) | (column == metadata.fill) for name, column in values.items()}
-    rows = rows.assign(**{str(name): values[name].mask(fill) for name, fill in fills.items() if fill.any()})
+    missing = {
+        name: (column <= _HIGHEST_FILL_VALUE) | (column == metadata.fill_value) for name, column in values.items()
+    }
+    rows = rows.assign(**{str(name): values[name].mask(mask) for name, mask in missing.items() if mask.any()})
 
     keys = [name for name in PLACE[:4] if name in rows]
     if not keys:
-        return [_reading(rows, metadata, options)]
+        return [_site_series(rows, metadata, options)]
     groups = rows.groupby(keys, sort=False, dropna=False, observed=True)
     if groups.ngroups > MAX_SITES_PER_CALL:
         raise Refusal(f"it holds more than {MAX_SITES_PER_CALL} sites: split it into smaller files")
     sites = [(site, _placed(site, metadata)) for _, site in groups]
     if len(sites) > 1:
         sites = _chosen(sites, options)
-    return [_reading(site, placed, options) for site, placed in sites]
+    return [_site_series(site, placed, options) for site, placed in sites]
 
 
 def _placed(rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
@@ -58,7 +63,7 @@ def _placed(rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
 def _chosen(
     sites: list[tuple[pd.DataFrame, FileMetadata]], options: ReadOptions
 ) -> list[tuple[pd.DataFrame, FileMetadata]]:
-    """Every site of the file, or the one that --lat and --lon point at."""
+    """Keep every site of the file, or the one that --lat and --lon point at."""
     for rows, metadata in sites:
         if metadata.latitude is None or metadata.longitude is None:
             remedy = "add latitude and longitude columns, or give it a file of its own with --lat and --lon"
@@ -81,7 +86,7 @@ def _km_off(metadata: FileMetadata, options: ReadOptions) -> float:
     return distance_km(metadata.latitude, metadata.longitude, options.latitude, options.longitude)
 
 
-def _reading(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> SiteSeries:
+def _site_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> SiteSeries:
     place = metadata if options.latitude is None else options
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:

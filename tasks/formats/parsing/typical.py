@@ -11,7 +11,7 @@ from tasks.formats.parsing.zones import Seconds
 
 
 def looks_typical(start: Seconds, minutes: int) -> bool:
-    """Whether each calendar month is there once, from three years or more. Two may be a record with a gap."""
+    """Tell whether each calendar month is there once, from three years or more. Two may be a record with a gap."""
     if not 330 <= len(start) * minutes / 1440 <= 366:
         return False
     months, counts = np.unique(start.astype("datetime64[s]").astype("datetime64[M]"), return_counts=True)
@@ -20,7 +20,7 @@ def looks_typical(start: Seconds, minutes: int) -> bool:
 
 
 def onto_typical_year(middle: Seconds, values: pd.DataFrame, whole: bool) -> tuple[Seconds, NDArray[np.intp]]:
-    """The middles of the intervals, sorted on one common year, and the positions of their rows."""
+    """Move the middles of intervals onto one common year. Return them sorted, with the positions of their rows."""
     times = pd.Series(middle.astype("datetime64[s]")).dt
     kept = np.flatnonzero((times.month != 2) | (times.day != 29))
     year = pd.Series(TYPICAL_YEAR, index=kept)

@@ -19,17 +19,20 @@ _UNIT = re.compile(rf"(k?whr?|k?w|[km]?j)(?:{_PERIOD})?(?:per)?(c?m2|sqm)(?:{_PE
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit, with its factor to Wh/m² and the period that it is per."""
+
     text: str
     wh_m2: float
     per: Period | None  # None is energy over the row's own interval
 
 
 def squash(text: str) -> str:
-    """Letters and digits alone, in lower case: `GHI (W/m²)` gives `ghiwm2`."""
+    """Keep only letters and digits, in lower case: `GHI (W/m²)` gives `ghiwm2`."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text.replace("Â²", "2")).casefold())
 
 
 def parse_unit(text: str) -> Unit | None:
+    """Parse a unit in any spelling, or return None if it is not known."""
     key = squash(text)
     match = _UNIT.fullmatch("mjm2hr" if key == "mjhr" else key)  # POWER leaves the area out
     if not match:
@@ -42,20 +45,20 @@ def parse_unit(text: str) -> Unit | None:
     return Unit(f"{symbol}/{area}" + (f"/{per}" if per else ""), factor, per)
 
 
-def settle_units(
+def resolve_units(
     columns: list[str], metadata: FileMetadata, option: str | None
 ) -> tuple[dict[str, Unit], FileMetadata]:
-    """Each column's unit: the option's, else its own, else that of the horizontal columns, else none."""
-    said = {column: metadata.units[column] for column in columns if column in metadata.units}
+    """Choose each column's unit: the option's, else its own, else that of the horizontal columns, else none."""
+    declared = {column: metadata.units[column] for column in columns if column in metadata.units}
     if option is not None:
         if not (unit := parse_unit(option)):
             examples = "W/m2, Wh/m2, MJ/m2, kWh/m2/day, MJ/m2/day or kWh/m2/month"
             raise Refusal(f"--units {quoted(option)} is not a known unit: give one such as {examples}")
-        if others := sorted({text for text in said.values() if parse_unit(text) != unit}):
+        if others := sorted({text for text in declared.values() if parse_unit(text) != unit}):
             metadata = metadata.noting(f"--units {unit.text} replaces the file's {quoted(others[0])}")
         return dict.fromkeys(columns, unit), metadata
     units = {}
-    for column, text in said.items():
+    for column, text in declared.items():
         if not (unit := parse_unit(text)):
             raise Refusal(f"the unit of {column.upper()}, {quoted(text)}, is not known: give --units")
         units[column] = unit

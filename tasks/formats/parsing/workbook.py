@@ -32,7 +32,7 @@ _CLOCK_EPOCH = datetime(1899, 12, 31)  # a time of 24:00 comes back as the first
 
 
 def sheets_as_text(body: bytes) -> dict[str, bytes]:
-    """The visible sheets that hold anything, by name."""
+    """Convert each visible sheet that holds anything to text, keyed by its name."""
     sheets = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # about styles and extensions, which are not read

@@ -18,6 +18,8 @@ _OFFSET = re.compile(r"(?:utc|gmt|ut|z)?(?:([-+]?)(\d{1,2})(?::?([0-5]\d)|([.,]\
 
 @dataclass(frozen=True)
 class Zone:
+    """A file's clock: a fixed offset, a named zone or true solar time."""
+
     text: str
     seconds: int = 0  # ahead of UTC
     rules: zoneinfo.ZoneInfo | None = None
@@ -25,6 +27,7 @@ class Zone:
 
 
 def parse_zone(text: str, longitude: float) -> Zone:
+    """Parse a zone as --timezone takes it. LST and TST depend on the longitude."""
     key = folded(text).replace(" ", "")
     if key in ("tst", "lst") and abs(longitude) > 180:
         raise Refusal(f"its longitude, {longitude:g}, is out of range, and {key.upper()} depends on it: mend it")
@@ -52,7 +55,7 @@ def offset_text(seconds: float) -> str:
 
 
 def utc_offsets(wall: Seconds, zone: Zone, values: pd.DataFrame, at_end: bool) -> Seconds:
-    """How far each stamp is ahead of UTC. The values tell a repeated hour from a repeated row."""
+    """Compute the seconds by which each stamp is ahead of UTC. The values tell a repeated hour from a repeated row."""
     if zone.rules is None:
         return np.full(len(wall), zone.seconds)
     # An interval that ends as the clocks change may be stamped by the old clock or by the new.
@@ -82,7 +85,7 @@ def _offsets(wall: Seconds, rules: zoneinfo.ZoneInfo, summer: bool) -> NDArray[n
 
 
 def _is_second_pass(wall: Seconds, values: pd.DataFrame) -> NDArray[np.bool_]:
-    """Of the rows with one stamp: those unlike the first or, if all are alike, those after it."""
+    """Mark the second pass of a repeated hour: rows unlike the first or, if all are alike, those after it."""
     rows = pd.util.hash_pandas_object(values, index=False).reset_index(drop=True)
     stamps = rows.groupby(wall)
     alike = stamps.transform("nunique") == 1
@@ -90,7 +93,7 @@ def _is_second_pass(wall: Seconds, values: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def equation_of_time(utc: Seconds) -> Seconds:
-    """The seconds by which true solar time leads mean solar time."""
+    """Compute the seconds by which true solar time leads mean solar time."""
     from pvlib.solarposition import spa_python  # slow to import, and only this clock needs it
 
     days = np.unique(utc // 86400)

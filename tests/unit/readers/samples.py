@@ -32,8 +32,8 @@ class Reader:
         return read_file(self.save(content, name), ReadOptions(**options))
 
     def __call__(self, content, name="data.csv", **options):
-        (reading,) = self.all(content, name, **options)
-        return reading
+        (series,) = self.all(content, name, **options)
+        return series
 
     def refusal(self, content, name="data.csv", **options):
         with pytest.raises(InputError) as caught:
@@ -60,12 +60,12 @@ def monthly(values=MONTHLY_KWH, column="ghi_kwh_m2_day"):
     return lines(f"city,latitude,longitude,month,{column}", *rows)
 
 
-def power_json(values, units="Wh/m^2", standard="UTC", fill=-999.0):
+def power_json(values, units="Wh/m^2", standard="UTC", fill_value=-999.0):
     reply = {
         "type": "Feature",
         "geometry": {"type": "Point", "coordinates": [31.2, 30.05, 23.0]},
         "properties": {"parameter": {"ALLSKY_SFC_SW_DWN": values}},
-        "header": {"api": {"version": "v2.8.0"}, "fill_value": fill, "time_standard": standard},
+        "header": {"api": {"version": "v2.8.0"}, "fill_value": fill_value, "time_standard": standard},
         "parameters": {"ALLSKY_SFC_SW_DWN": {"units": units}},
     }
     return json.dumps(reply).encode()

@@ -39,12 +39,12 @@ TEN_O_CLOCK = {
 
 @pytest.mark.parametrize("layout", TEN_O_CLOCK)
 def test_start_and_end_labels_all_become_the_utc_start(read, layout):
-    reading = read(TEN_O_CLOCK[layout])
-    assert reading.frame["ghi"].to_dict() == {utc("2020-06-01 10:00"): 500, utc("2020-06-01 11:00"): 600}
-    assert list(reading.frame)[:4] == ["minutes", "ghi", "dhi", "dni"]
-    assert reading.frame["minutes"].dtype == np.int64 and set(reading.frame["minutes"]) == {60}
-    assert (reading.latitude, reading.longitude, reading.typical) == (30.05, 31.2, False)
-    assert {"format", "step", "zone", "label", "units", "rows"} <= set(reading.how)
+    series = read(TEN_O_CLOCK[layout])
+    assert series.frame["ghi"].to_dict() == {utc("2020-06-01 10:00"): 500, utc("2020-06-01 11:00"): 600}
+    assert list(series.frame)[:4] == ["minutes", "ghi", "dhi", "dni"]
+    assert series.frame["minutes"].dtype == np.int64 and set(series.frame["minutes"]) == {60}
+    assert (series.latitude, series.longitude, series.typical) == (30.05, 31.2, False)
+    assert {"format", "step", "zone", "label", "units", "rows"} <= set(series.how)
 
 
 def test_energy_becomes_power(read):
@@ -59,14 +59,16 @@ def test_energy_becomes_power(read):
     assert months["ghi"].tolist() == pytest.approx([3, 4])
 
 
-@pytest.mark.parametrize("fill", [-999.0, 7777])
-def test_fill_is_a_row_without_a_value(fill):
-    reading = parse_json(power_json({"2020060110": 500, "2020060111": fill, "2020060112": 700}, fill=fill))
-    np.testing.assert_array_equal(reading.frame["ghi"], [500, np.nan, 700])
-    assert (reading.how["parameters"], reading.how["version"]) == ("ALLSKY_SFC_SW_DWN", "v2.8.0")
+@pytest.mark.parametrize("fill_value", [-999.0, 7777])
+def test_a_fill_value_is_a_row_without_a_value(fill_value):
+    series = parse_json(
+        power_json({"2020060110": 500, "2020060111": fill_value, "2020060112": 700}, fill_value=fill_value)
+    )
+    np.testing.assert_array_equal(series.frame["ghi"], [500, np.nan, 700])
+    assert (series.how["parameters"], series.how["version"]) == ("ALLSKY_SFC_SW_DWN", "v2.8.0")
 
 
-def test_nothing_but_fill_is_a_reply_but_no_file(read):
+def test_nothing_but_missing_values_is_a_reply_but_no_file(read):
     body = power_json({"2020060110": -999, "2020060111": -999})
     assert parse_json(body).frame["ghi"].isna().tolist() == [True, True]
     assert "fill value" in read.refusal(body)
@@ -128,17 +130,17 @@ def test_power_without_its_header_needs_the_zone_and_any_unit_but_watts(read):
     bare = lines(POWER_HOURS, "2020,6,1,12,2.88", "2020,6,1,13,1.8")
     assert "--timezone" in read.refusal(bare, **CAIRO)
     assert "--units" in read.refusal(bare, **CAIRO_UTC)
-    reading = read(bare, **CAIRO, timezone="LST", units="MJ/hr")
-    assert reading.source == "nasa-power"
-    assert reading.frame["ghi"][utc("2020-06-01 10:00")] == pytest.approx(800)
+    series = read(bare, **CAIRO, timezone="LST", units="MJ/hr")
+    assert series.source == "nasa-power"
+    assert series.frame["ghi"][utc("2020-06-01 10:00")] == pytest.approx(800)
 
 
 @pytest.mark.parametrize("kept", [6, 7])
 def test_cams_without_its_header(read, kept):
     bare = lines(*cams_csv("2020-06-01 10:00", "15min", [100, 150]).splitlines()[kept:])
     assert "--timezone" in read.refusal(bare, **CAIRO)
-    reading = read(bare, **CAIRO_UTC)
-    assert (reading.source, reading.frame["ghi"].tolist()) == ("cams", [400, 600])
+    series = read(bare, **CAIRO_UTC)
+    assert (series.source, series.frame["ghi"].tolist()) == ("cams", [400, 600])
 
 
 def test_true_solar_time_becomes_utc(read):
@@ -155,7 +157,7 @@ def test_helioclim_saved_again_by_a_spreadsheet(read):
     np.testing.assert_array_equal(frame["ghi"], [7, 8, np.nan])
 
 
-def test_epw_fill_and_steps_within_the_hour(read):
+def test_epw_fill_values_and_steps_within_the_hour(read):
     frame = read(epw([(2020, 6, 1, 13, 500), (2020, 6, 1, 13, 9999)], per_hour=2)).frame
     assert list(frame.index) == [utc("2020-06-01 10:00"), utc("2020-06-01 10:30")]
     np.testing.assert_array_equal(frame["ghi"], [500, np.nan])
@@ -163,8 +165,8 @@ def test_epw_fill_and_steps_within_the_hour(read):
 
 def test_pvgis_epw_is_in_utc_whatever_its_first_line_says(read):
     location = "unknown,-,unknown,ECMWF/ERA,unknown,45.0,8.0,1,250"
-    reading = read(epw([(2020, 6, 1, 11, 500)], location, "Irradiance Time Offset (h):-0.75"))
-    assert (reading.frame.index[0], reading.name) == (utc("2020-06-01 09:45"), None)
+    series = read(epw([(2020, 6, 1, 11, 500)], location, "Irradiance Time Offset (h):-0.75"))
+    assert (series.frame.index[0], series.name) == (utc("2020-06-01 09:45"), None)
 
 
 def test_nsrdb_half_hours_are_instants(read):
@@ -193,13 +195,13 @@ def typical_files():
 
 def test_a_typical_year_is_moved_onto_1990(read):
     for layout, content, first in typical_files():
-        reading = read(content, **CAIRO)
-        assert (reading.typical, reading.source) == (True, "typical-year"), layout
-        assert list(reading.frame.index) == list(pd.date_range(utc(first), periods=8760, freq="h")), layout
-        assert reading.frame["ghi"].tolist() == list(range(8760)), layout
+        series = read(content, **CAIRO)
+        assert (series.typical, series.source) == (True, "typical-year"), layout
+        assert list(series.frame.index) == list(pd.date_range(utc(first), periods=8760, freq="h")), layout
+        assert series.frame["ghi"].tolist() == list(range(8760)), layout
 
 
 def test_a_real_year_keeps_its_dates_and_its_leap_day(read):
     hours = pd.date_range("2019-07-01", "2020-06-30 23:00", freq="h", tz="UTC")
-    reading = read(lines("time,ghi", *(f"{time},100" for time in hours)), **CAIRO)
-    assert not reading.typical and len(hours) == 8784 and (reading.frame.index == hours).all()
+    series = read(lines("time,ghi", *(f"{time},100" for time in hours)), **CAIRO)
+    assert not series.typical and len(hours) == 8784 and (series.frame.index == hours).all()

@@ -51,15 +51,15 @@ def real(name):
     ],
 )
 def test_intervals(name, source, rows, first):
-    (reading,) = real(name)
-    assert (reading.source, len(reading.frame), reading.frame.index[0].floor("min")) == (
+    (series,) = real(name)
+    assert (series.source, len(series.frame), series.frame.index[0].floor("min")) == (
         source,
         rows,
         utc(first),
     )
     expected = pd.read_csv(DATA / "annual_optimum.csv").groupby("file")["ghi_kwh_m2"].first()
     if (total := expected.get(name.split("/")[1])) is not None:
-        ghi = reading.frame["ghi"].dropna()
+        ghi = series.frame["ghi"].dropna()
         assert ghi.sum() / 1000 / round(len(ghi) / 8766) == pytest.approx(total, abs=0.1)
 
 
@@ -75,9 +75,9 @@ def test_intervals(name, source, rows, first):
     ],
 )
 def test_monthly_means(name, sites, rows, january):
-    readings = real(name)
-    assert [len(reading.frame) for reading in readings] == [rows] * sites
-    assert readings[0].frame["ghi"].iloc[0] == pytest.approx(january)
+    found = real(name)
+    assert [len(series.frame) for series in found] == [rows] * sites
+    assert found[0].frame["ghi"].iloc[0] == pytest.approx(january)
 
 
 @pytest.mark.parametrize(
@@ -116,14 +116,14 @@ def test_true_solar_time_lines_up_with_the_sun():
 @pytest.mark.parametrize("name", ["12839.tm2", "703165TY.csv", "723170TYA.CSV"])
 def test_typical_years_agree_with_pvlib(name):
     path = PVLIB_DATA / name
-    (reading,) = read_file(path, ReadOptions())
+    (series,) = read_file(path, ReadOptions())
     data, about = pvlib.iotools.read_tmy2(path) if name.endswith("tm2") else pvlib.iotools.read_tmy3(path)
     columns = ["ghi", "dhi", "dni"]
-    np.testing.assert_array_equal(reading.frame[columns], data.rename(columns=str.lower)[columns])
+    np.testing.assert_array_equal(series.frame[columns], data.rename(columns=str.lower)[columns])
     first = utc("1990-01-01") - pd.Timedelta(hours=about["TZ"])
-    assert (reading.frame.index == pd.date_range(first, periods=8760, freq="h")).all()
-    assert (reading.latitude, reading.longitude) == pytest.approx((about["latitude"], about["longitude"]))
-    assert (reading.source, reading.typical, reading.elevation_m) == ("typical-year", True, about["altitude"])
+    assert (series.frame.index == pd.date_range(first, periods=8760, freq="h")).all()
+    assert (series.latitude, series.longitude) == pytest.approx((about["latitude"], about["longitude"]))
+    assert (series.source, series.typical, series.elevation_m) == ("typical-year", True, about["altitude"])
 
 
 def test_a_tmy2_station_may_have_spaces_in_its_name(read):

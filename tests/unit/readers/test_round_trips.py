@@ -65,13 +65,13 @@ def test_a_monthly_table(read, seed):
         for month, ghi in enumerate(MONTHLY_KWH, 1):
             rows.append([*place, months[month], ghi * scale, None if month == 5 else 1.5 * scale, 9.9])
     header = ["city", "country", "latitude", "lon", "month", f"ghi{unit}", f"dhi{unit}", "paper_kwh_m2_day"]
-    readings = {each.name: each for each in read.all(saved(random, header, disordered(random, rows), BLANKS))}
-    assert len(readings) == len(CITIES)
+    found = {each.name: each for each in read.all(saved(random, header, disordered(random, rows), BLANKS))}
+    assert len(found) == len(CITIES)
     for name, country, north, east in CITIES:
-        reading = readings[name]
-        assert (reading.country, reading.latitude, reading.longitude) == pytest.approx((country, north / 60, east / 60))
-        np.testing.assert_allclose(reading.frame["ghi"], MONTHLY_KWH)
-        np.testing.assert_allclose(reading.frame["dhi"], [1.5] * 4 + [np.nan] + [1.5] * 7)
+        series = found[name]
+        assert (series.country, series.latitude, series.longitude) == pytest.approx((country, north / 60, east / 60))
+        np.testing.assert_allclose(series.frame["ghi"], MONTHLY_KWH)
+        np.testing.assert_allclose(series.frame["dhi"], [1.5] * 4 + [np.nan] + [1.5] * 7)
 
 
 @pytest.mark.parametrize("seed", range(20))

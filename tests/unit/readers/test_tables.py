@@ -72,7 +72,7 @@ def test_forms_of_time(read, header, one, two):
     assert frame["ghi"].to_dict() == {utc("2020-06-13 10:00"): 100, utc("2020-06-13 11:00"): 200}
 
 
-def test_a_date_order_that_the_file_does_not_settle_takes_an_option(read):
+def test_a_date_order_that_the_file_does_not_resolve_takes_an_option(read):
     content = lines("time,ghi", "01/02/2020 10:00,100", "01/02/2020 11:00,200")
     assert "line 2" in (message := read.refusal(content, **CAIRO_UTC)) and "--date-order" in message
     assert read(content, **CAIRO_UTC, date_order="day-first").frame.index[0].month == 2
@@ -105,10 +105,10 @@ def test_decimal_and_thousands_marks(read, cells, values):
 
 def test_options_that_contradict_the_file_are_obeyed_and_noted(read):
     options = {"latitude": 31.2, "longitude": 29.9, "timezone": "+2", "label": "end", "units": "W/m2"}
-    reading = read(cams_csv("2020-06-01 10:00", "30min", [100, 150]), **options)
-    assert reading.frame["ghi"][utc("2020-06-01 07:30")] == 100
-    assert (reading.latitude, reading.elevation_m) == (31.2, None)
-    assert all(option in reading.how["notes"] for option in ("--lat", "--timezone", "--label", "--units"))
+    series = read(cams_csv("2020-06-01 10:00", "30min", [100, 150]), **options)
+    assert series.frame["ghi"][utc("2020-06-01 07:30")] == 100
+    assert (series.latitude, series.elevation_m) == (31.2, None)
+    assert all(option in series.how["notes"] for option in ("--lat", "--timezone", "--label", "--units"))
 
 
 def test_dropped_rows_are_counted(read):
@@ -127,9 +127,9 @@ def test_the_elevation_of_the_sun_is_not_the_sites(read):
 
 def test_measured_planes(read):
     content = hourly("time,ghi,POA_30.0_180,Roof (kW/m²),poa_global", ["100,110,0.12,5", "200,210,0.22,5"])
-    reading = read(content, **CAIRO_UTC, planes=("roof=12.5,360",), units=None)
-    assert "poa_global left out" in reading.how["notes"]
-    assert reading.frame.iloc[0].dropna().to_dict() == {
+    series = read(content, **CAIRO_UTC, planes=("roof=12.5,360",), units=None)
+    assert "poa_global left out" in series.how["notes"]
+    assert series.frame.iloc[0].dropna().to_dict() == {
         "minutes": 60,
         "ghi": 100,
         "poa_30_180": 110,
@@ -168,8 +168,8 @@ def test_parquet_keeps_the_zone_of_its_index(read):
 
 def test_a_workbook_is_read_from_its_first_sheet_with_data(read):
     rows = [line.split(",") for line in monthly().splitlines()]
-    reading = read(workbook(About=[["Made up"]], Means=rows))
-    assert reading.frame["ghi"].tolist() == MONTHLY_KWH and "'Means', not from About" in reading.how["notes"]
+    series = read(workbook(About=[["Made up"]], Means=rows))
+    assert series.frame["ghi"].tolist() == MONTHLY_KWH and "'Means', not from About" in series.how["notes"]
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda body: zipped(inner=body)])
@@ -296,9 +296,9 @@ def test_a_label_is_a_word_of_its_own(read, column, hour):
 
 def test_impossible_days_stay_out_of_their_months_mean(read):
     rows = [f"2021-06-{day:02},{value}" for day, value in enumerate([0, 30, *[7] * 28], 1)]
-    reading = read(lines("date,ghi_kwh_m2_day", *rows), **CAIRO)
-    assert reading.frame.loc[0, ["ghi", "coverage"]].tolist() == pytest.approx([7, 28 / 30])
-    assert "on 2 of the days" in reading.how["notes"]
+    series = read(lines("date,ghi_kwh_m2_day", *rows), **CAIRO)
+    assert series.frame.loc[0, ["ghi", "coverage"]].tolist() == pytest.approx([7, 28 / 30])
+    assert "on 2 of the days" in series.how["notes"]
 
 
 def test_the_polar_nights_days_may_be_zero(read):
