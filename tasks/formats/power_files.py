@@ -142,6 +142,7 @@ def _read_json(document: Document, options: ReadOptions) -> list[SiteSeries] | N
         raise no_ghi(list(parameters) or ["an empty list of parameters"])
     plane_columns(list(parameters), options.planes)
     header = header if isinstance(header, dict) else {}
+    fill_value = header.get("fill_value")
     longitude, latitude, elevation = _json_place(reply)
     metadata = FileMetadata(
         "NASA POWER JSON",
@@ -151,7 +152,7 @@ def _read_json(document: Document, options: ReadOptions) -> list[SiteSeries] | N
         elevation_m=elevation,
         label="start",
         units={role: str(json_object(reply, "parameters", code).get("units", "")) for code, role in PARAMETERS.items()},
-        fill_value=json_number(header.get("fill_value"), "fill_value"),
+        fill_value=None if isinstance(fill_value, str) else json_number(fill_value, "fill_value"),
         extra={"parameters": ",".join(parameters), "version": str(json_object(header, "api").get("version", ""))},
     )
     keys = [key for key in json_object(parameters, GHI) if key != "ANN" and key[4:] != "13"]  # less the annual means

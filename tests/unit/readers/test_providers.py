@@ -68,6 +68,11 @@ def test_a_fill_value_is_a_row_without_a_value(fill_value):
     assert (series.how["parameters"], series.how["version"]) == ("ALLSKY_SFC_SW_DWN", "v2.8.0")
 
 
+def test_a_fill_value_in_words_is_ignored():
+    frame = parse_json(power_json({"2020060110": 500, "2020060111": -999}, fill_value="n/a")).frame
+    np.testing.assert_array_equal(frame["ghi"], [500, np.nan])
+
+
 def test_nothing_but_missing_values_is_a_reply_but_no_file(read):
     body = power_json({"2020060110": -999, "2020060111": -999})
     assert parse_json(body).frame["ghi"].isna().tolist() == [True, True]
