@@ -28,7 +28,7 @@ class Settings(BaseSettings):
     cams_requests_per_day: int = Field(100, ge=1, description="SoDa's quota, counted across runs by UTC day")
     http_timeout_seconds: float = Field(60, gt=0, description="How long a source may stay silent")
     http_backoff_seconds: float = Field(1, ge=0, description="The first wait before a retry; it then doubles")
-    dask_address: str | None = Field(None, description="A Dask scheduler to compute on")
+    dask_address: str | None = Field(None, description="A Dask scheduler to validate and compute on")
 
     @classmethod
     def settings_customise_sources(

@@ -135,10 +135,9 @@ def _name_for(series: SiteSeries, path: Path, earlier: list[_Part], sites_in_fil
 
 def _payload(part: _Part, feed: Feed, kept: dict[str, str]) -> raw.RawPayload:
     """Name the part's raw file. Read in another way than before, it is another reply, with its own record."""
-    name = raw.kept_name(feed.site, feed.source, part.sha256)
-    if name in kept and json.loads(kept[name]) != part.series.how:
-        way = raw.digest(json.dumps(part.series.how).encode())[:8]
-        name = raw.kept_name(feed.site, feed.source, part.sha256, f"-{way}")
+    way = raw.digest(json.dumps(part.series.how).encode())[:8]
+    plain, marked = (raw.kept_name(feed.site, feed.source, part.sha256, suffix) for suffix in ("", f"-{way}"))
+    name = marked if marked in kept or (plain in kept and json.loads(kept[plain]) != part.series.how) else plain
     return raw.RawPayload(name, part.sha256, part.path.name, part.sha256, part.series)
 
 
