@@ -9,17 +9,22 @@ Outcome = Literal["pass", "warn", "fail"]
 
 
 class Finding(NamedTuple):
-    """A row of `quality_checks`."""
+    """A row of `quality_checks`, once its advice has been joined to its detail or left out."""
 
     check_name: str
     outcome: Outcome = "pass"
     failed_count: int = 0
-    detail: str | None = None
+    detail: str | None = None  # what was found, and its likely cause
+    advice: str = ""  # how to read a file otherwise; a command that fetches has no such options
+
+    def advised(self, lead: str = "") -> "Finding":
+        """Join the advice to the detail, after the words in `lead`."""
+        return self._replace(detail=f"{self.detail}: {lead}{self.advice}", advice="") if self.advice else self
 
 
-def finding(check: str, count: int, detail: str, rejects: bool = False) -> Finding:
+def finding(check: str, count: int, detail: str, rejects: bool = False, advice: str = "") -> Finding:
     """Make the finding of a check that `count` rows, months or years failed."""
-    return Finding(check, "fail" if rejects else "warn", count, detail) if count else Finding(check)
+    return Finding(check, "fail" if rejects else "warn", count, detail, advice) if count else Finding(check)
 
 
 def rejection_of(findings: Iterable[Finding]) -> str | None:

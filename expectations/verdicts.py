@@ -63,10 +63,12 @@ def _judge_means(validator: Validator, frame: pd.DataFrame, latitude: float, who
     findings = _period_findings(validator, months, failures, None, latitude, whole)
     odd = months[failed["diffuse_ratio"]]
     if (odd["diffuse_ratio"] > 1).any():
-        detail = f"DHI is above GHI in {_names(odd)}: check that the columns are not swapped"
+        detail = f"DHI is above GHI in {_names(odd)}"
+        advice = "check that the columns are not swapped"
     else:
-        detail = f"DHI is next to nothing in {_names(odd)}: check its unit, or leave it blank if it is not known"
-    findings.append(finding("diffuse_ratio", len(odd), detail, rejects=whole))
+        detail = f"DHI is next to nothing in {_names(odd)}"
+        advice = "check its unit, or leave it blank if it is not known"
+    findings.append(finding("diffuse_ratio", len(odd), detail, whole, advice))
     usable = frame["ghi"].notna().to_numpy() & ~failing_rows(failures, len(months), effect=Effect.DROP)
     return Verdict(findings, _flags(failed), usable)
 
@@ -88,13 +90,19 @@ def _period_findings(
 
     nothing_left = whole or len(odd) == months["clearness"].count()
     findings = [
-        finding("clearness", len(odd) or len(dim), _clearness_detail(odd, dim), nothing_left or len(dim) > 0),
+        finding(
+            "clearness",
+            len(odd) or len(dim),
+            _clearness_detail(odd, dim),
+            nothing_left or len(dim) > 0,
+            "see --units and --lat",
+        ),
         finding("coverage", len(thin), f"under {MIN_COVERAGE:.0%} covered, so not used: {_names(thin)}"),
     ]
     if shifts is not None:
         off = years.loc[failing_rows(year_failures, len(years), "clock"), "clock_shift_minutes"]
         rejects = failing_rows(year_failures, len(years), "clock", Effect.REJECT).any()
-        findings.append(finding("clock", len(off), _clock_detail(off), bool(rejects)))
+        findings.append(finding("clock", len(off), _clock_detail(off), bool(rejects), _clock_advice(off)))
         if off.empty and shifts.isna().all():
             findings[-1] = Finding("clock", detail="not judged: too few days with a sunrise and a sunset")
     return findings
@@ -131,7 +139,7 @@ def _clearness_detail(odd_months: pd.DataFrame, dim_years: pd.DataFrame) -> str:
     guess = "MJ read as kWh" if share > MONTH_CLEARNESS[1] else "kWh or MJ read as a smaller unit"
     return (
         f"GHI is {share:.2f} of the light above the atmosphere in {when}, where {limits} is plausible; "
-        f"the unit (such as {guess}) or the place may be wrong: see --units and --lat"
+        f"the unit (such as {guess}) or the place may be wrong"
     )
 
 
@@ -140,6 +148,11 @@ def _clock_detail(shifts: pd.Series) -> str:
         return ""
     shift = shifts.iloc[shifts.abs().argmax()]
     size = f"{abs(shift):.0f} minutes" if abs(shift) < 120 else f"{abs(shift) / 60:.1f} hours"
-    remedy = "--label start, middle or end, or --timezone" if abs(shift) < 75 else "--timezone, or --lon"
     years = ", ".join(str(year) for year in shifts.index)
-    return f"the times are {size} {'behind' if shift > 0 else 'ahead of'} the sun in {years}: check {remedy}"
+    return f"the times are {size} {'behind' if shift > 0 else 'ahead of'} the sun in {years}"
+
+
+def _clock_advice(shifts: pd.Series) -> str:
+    return "check " + (
+        "--label start, middle or end, or --timezone" if shifts.abs().max() < 75 else "--timezone, or --lon"
+    )

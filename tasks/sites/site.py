@@ -24,6 +24,7 @@ class Site:
     elevation_m: float | None = None
     albedo: float | None = None  # None follows the ALBEDO setting
     model: str | None = None  # None follows the MODEL setting
+    paused: bool = False
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)

@@ -40,12 +40,13 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
 
     checks = _Checks(job)
     merged = checks.merge_all(stored, new)
-    if rejection := rejection_of(checks.findings):
+    findings = [_with_fitting_advice(job, finding) for finding in checks.findings]
+    if rejection := rejection_of(findings):
         errors.append(f"rejected, because {rejection}")
     validated = Validated(
         job.label,
         job.site,
-        findings=tuple(checks.findings),
+        findings=tuple(findings),
         parsed={payload.key: describe(series) for payload, series in new},
         errors=tuple(dict.fromkeys(errors)),
         validations=tuple(checks.validator.results) if data_docs else (),
@@ -94,6 +95,13 @@ class _Checks:
         merged = merge(self._kind, stored, new, keep_components=not self._job.files)
         replaces_all = self._job.feed.typical and has_value(new).any()
         return merged._replace(frame=trimmed(new)) if replaces_all else merged
+
+
+def _with_fitting_advice(job: SiteJob, finding: Finding) -> Finding:
+    """Keep advice on reading a file only where there is a file."""
+    if job.files:
+        return finding.advised()
+    return finding._replace(advice="") if job.feed.nightly_from else finding.advised("import the file again, and ")
 
 
 def _batches(job: SiteJob, new: list[_New], stored: pd.DataFrame) -> list[list[_New]]:

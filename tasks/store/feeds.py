@@ -64,7 +64,7 @@ class Feed:
 
 
 def stored_sites(connection: Connection) -> dict[str, Site]:
-    columns = "site, name, latitude, longitude, country, elevation_m, own_albedo, own_model"
+    columns = "site, name, latitude, longitude, country, elevation_m, own_albedo, own_model, paused"
     found = connection.execute(f"SELECT {columns} FROM sites ORDER BY site").fetchall()
     return {key: Site(*values) for key, *values in found}
 

@@ -9,7 +9,16 @@ from tasks.store.schema import TABLES
 Connection = duckdb.DuckDBPyConnection
 
 # STEPS[n] is the SQL that turns format n − 1 into format n. Format 1 is the first, so they start at 2.
-STEPS: dict[int, str] = {}
+STEPS: dict[int, str] = {
+    2: """
+        ALTER TABLE sites ADD COLUMN paused BOOLEAN;
+        UPDATE sites SET paused = false;
+        CREATE TABLE left_out (
+            site VARCHAR, source VARCHAR, first_date DATE, last_date DATE,
+            reason VARCHAR, first_asked_on DATE, asked_on DATE
+        );
+    """,
+}
 
 
 def current_format() -> int:
@@ -17,7 +26,7 @@ def current_format() -> int:
 
 
 def create(connection: Connection) -> None:
-    connection.execute(";".join(sql for table in TABLES.values() for sql in table.statements()))
+    connection.execute(";".join(f"{table.create_sql()};{table.comment_sql()}" for table in TABLES.values()))
     connection.execute(f"INSERT INTO store_format VALUES ({current_format()})")
 
 
@@ -36,10 +45,13 @@ def format_of(connection: Connection) -> int:
 
 def migrate(connection: Connection) -> None:
     """Bring a store to the current format. It is only ever a copy, so a step that fails costs nothing."""
-    for version in range(format_of(connection) + 1, current_format() + 1):
+    versions = range(format_of(connection) + 1, current_format() + 1)
+    for version in versions:
         try:
             connection.execute(STEPS[version])
         except duckdb.Error as error:
             cause = str(error).splitlines()[0]
             raise RunError(f"The store could not be brought to format {version} ({cause}); it is unchanged.") from error
         connection.execute(f"UPDATE store_format SET version = {version}")
+    if versions:
+        connection.execute(";".join(table.comment_sql() for table in TABLES.values()))

@@ -32,13 +32,16 @@ class Table(NamedTuple):
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
-    def statements(self) -> list[str]:
+    def create_sql(self) -> str:
         columns = ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
+        return f"CREATE TABLE {self.name} ({columns})"
+
+    def comment_sql(self) -> str:
         comments = {f"TABLE {self.name}": self.comment}
         comments |= {f'COLUMN {self.name}."{column.name}"': column.comment for column in self.columns}
-        return [f"CREATE TABLE {self.name} ({columns})"] + [
+        return ";".join(
             "COMMENT ON {} IS '{}'".format(target, text.replace("'", "''")) for target, text in comments.items()
-        ]
+        )
 
 
 def _text(name: str, comment: str) -> Column:
@@ -109,6 +112,7 @@ _TABLES = (
             _number("albedo", "The ground reflectance behind the results"),
             _number("own_albedo", "Set by --albedo; NULL follows the ALBEDO setting"),
             _text("own_model", "Set by --model; NULL follows the MODEL setting"),
+            Column("paused", "BOOLEAN", "Whether nightly leaves it out; the next backfill resumes it"),
         ),
     ),
     Table(
@@ -348,6 +352,18 @@ _TABLES = (
         (
             Column("last_date", "DATE", "The last day asked for"),
             Column("answered_through", "DATE", "The last day with a value; NULL if none had one"),
+        ),
+        public=False,
+    ),
+    Table(
+        "left_out",
+        "Days that a source refused or sent faulty, which nightly asks for again 30 days later",
+        (*FEED, Column("first_date", "DATE", "The first such day")),
+        (
+            Column("last_date", "DATE", "The last, in the same calendar year"),
+            _text("reason", "What the source said, or a check found"),
+            Column("first_asked_on", "DATE", "UTC"),
+            Column("asked_on", "DATE", "The latest attempt, UTC"),
         ),
         public=False,
     ),

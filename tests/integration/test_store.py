@@ -13,7 +13,7 @@ from tasks.store.schema import TABLES
 from tests.files import DATA, with_duckdb_1_4
 from tests.users import User, assert_same_tables
 
-LAYOUT = """SELECT table_name, column_name, data_type FROM duckdb_columns WHERE NOT internal ORDER BY ALL"""
+LAYOUT = """SELECT table_name, column_index, column_name, data_type, comment FROM duckdb_columns WHERE NOT internal ORDER BY ALL"""
 
 
 def store_of_format(version, user):
@@ -22,8 +22,8 @@ def store_of_format(version, user):
     return user
 
 
-@pytest.mark.parametrize("version", range(1, migrations.current_format() + 1))
-def test_a_store_of_every_format_opens_whole(user, demo, version):
+@pytest.mark.parametrize("version", [1])
+def test_a_store_of_every_released_format_opens_whole(user, demo, version):
     """Each was made by `solarcore import` of pvlib's Greensboro year, with the release that wrote that format."""
     store_of_format(version, user)
     assert "32° facing south: 1,779" in user.ok("show", "greensboro").out

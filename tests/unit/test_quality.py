@@ -23,7 +23,7 @@ def year():
 def judged(frame, place=GREENSBORO):
     verdict = judge(Validator(), Kind.INTERVALS, frame, *place, whole=False)
     rows = pd.DataFrame({"flags": verdict.flags.astype(str), "usable": verdict.usable}, frame.index)
-    return {finding.check_name: finding for finding in verdict.findings}, rows
+    return {finding.check_name: finding.advised() for finding in verdict.findings}, rows
 
 
 def outcomes(findings, *checks):
@@ -186,7 +186,7 @@ def test_coverage():
     frame = year()
     frame.loc["2001-07-10":"2001-07-14", ["ghi", "dhi", "dni"]] = np.nan
     finding = judged(frame)[0]["coverage"]
-    assert finding[1:] == ("warn", 1, "under 90% covered, so not used: Jul 2001")
+    assert finding[1:4] == ("warn", 1, "under 90% covered, so not used: Jul 2001")
 
 
 @pytest.mark.parametrize("latitude", [70, 89, -78])
