@@ -23,7 +23,7 @@ class Effect(StrEnum):
 
 
 # What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too.
-Scope = Literal["rows", "months", "monthly_means", "years"]
+Scope = Literal["rows", "months", "monthly_means", "years", "year_levels", "revisions"]
 
 
 class Rule(NamedTuple):
@@ -100,6 +100,8 @@ _CHECKS = (
             Rule("years", "clock_error_minutes", REJECT, high=45, strict=True),
         ),
     ),
+    Check("outlier_year", (Rule("year_levels", "level", DROP, 0.8, 1.2),)),
+    Check("revision", (Rule("revisions", "ghi", REJECT, 0.75, 1.25), Rule("revisions", "dhi", REJECT, 0.75, 1.25))),
     # The science leaves such a month out by itself, so its rows need no flag.
     Check("coverage", (Rule("months", "coverage", FLAG, low=MIN_COVERAGE),)),
 )
@@ -114,3 +116,8 @@ def checks_of(scope: Scope, effect: Effect | None = None) -> list[str]:
         for check in CHECKS.values()
         if any(rule.scope == scope and effect in (None, rule.effect) for rule in check.rules)
     ]
+
+
+def dropping_checks() -> list[str]:
+    """Name the checks whose flag means that an interval is not used."""
+    return list(dict.fromkeys([*checks_of("rows", DROP), *checks_of("months", DROP), *checks_of("year_levels", DROP)]))

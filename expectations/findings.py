@@ -16,6 +16,7 @@ class Finding(NamedTuple):
     failed_count: int = 0
     detail: str | None = None  # what was found, and its likely cause
     advice: str = ""  # how to read a file otherwise; a command that fetches has no such options
+    value: float | None = None
 
     def advised(self, lead: str = "") -> "Finding":
         """Join the advice to the detail, after the words in `lead`."""

@@ -1,5 +1,6 @@
 """What the suites' results mean: each row's flags, whether it is used, and a finding for each check."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from expectations.findings import Finding, finding, worst_of
 from expectations.validator import Failure, Validator, failing_rows
 from solarcore.arrays import Bools
 from solarcore.periods import MIN_COVERAGE, month_name
+from solarcore.quality.changes import year_levels
 from solarcore.quality.diagnostics import mean_measures, month_measures, row_measures, year_clearness, year_shifts
 from solarcore.sky.coverage import dark_months
 from solarcore.sky.intervals import place_intervals
@@ -23,12 +25,22 @@ class Verdict:
     findings: list[Finding]
     flags: "pd.Categorical[str]"  # for each row, the checks that it failed, joined by commas
     usable: Bools
+    rejected_years: tuple[int, ...] = ()  # those that a rule on years rejects; the rest may be sound
 
 
 def judge(
-    validator: Validator, kind: Kind, frame: pd.DataFrame, latitude: float, longitude: float, whole: bool
+    validator: Validator,
+    kind: Kind,
+    frame: pd.DataFrame,
+    latitude: float,
+    longitude: float,
+    whole: bool,
+    how: Mapping[str, str] | None = None,
 ) -> Verdict:
-    """Run every check but structure. Data that stand or fall `whole` are rejected for a single bad month."""
+    """Run every check but structure and revision.
+
+    Data that stand or fall `whole` are rejected for a single bad month. `how` says how a file was just read.
+    """
     if kind is Kind.MONTHLY_MEANS:
         return _judge_means(validator, frame, latitude, whole)
     intervals = place_intervals(frame, latitude, longitude)
@@ -44,13 +56,17 @@ def judge(
     months = month_measures(intervals, judged, usable, latitude, longitude)
     shifts = year_shifts(intervals.assign(ghi=judged)[~np.isnan(judged)], latitude, longitude)
     month_failures = validator.failures("months", months)
-    findings = worst_of(_period_findings(validator, months, month_failures, shifts, latitude, whole), findings)
+    period_findings, rejected_years = _period_findings(validator, months, month_failures, shifts, latitude, whole)
+    bad_months = failing_rows(month_failures, len(months), effect=Effect.DROP)
+    outliers, outlier_years = _outlier_years(validator, months[~bad_months])
 
-    dropped = months[failing_rows(month_failures, len(months), effect=Effect.DROP)]
+    dropped = months[bad_months]
     month = months_since_1970(intervals["day"].to_numpy())
     failed["clearness"] |= np.isin(month, (dropped["year"] - 1970) * 12 + dropped["month"] - 1)
     failed["clearness"] &= intervals["ghi"].notna().to_numpy()
-    return Verdict(findings, _flags(failed), usable & ~failed["clearness"])
+    failed["outlier_year"] = np.isin(month // 12 + 1970, outlier_years) & intervals["ghi"].notna().to_numpy()
+    usable &= ~(failed["clearness"] | failed["outlier_year"])
+    return Verdict(worst_of(period_findings, findings, [outliers]), _flags(failed), usable, rejected_years)
 
 
 def _judge_means(validator: Validator, frame: pd.DataFrame, latitude: float, whole: bool) -> Verdict:
@@ -60,7 +76,7 @@ def _judge_means(validator: Validator, frame: pd.DataFrame, latitude: float, who
         check: failing_rows(failures, len(months), check)
         for check in (*checks_of("monthly_means"), *checks_of("months", Effect.DROP))
     }
-    findings = _period_findings(validator, months, failures, None, latitude, whole)
+    findings, _ = _period_findings(validator, months, failures, None, latitude, whole)
     odd = months[failed["diffuse_ratio"]]
     if (odd["diffuse_ratio"] > 1).any():
         detail = f"DHI is above GHI in {_names(odd)}"
@@ -70,7 +86,18 @@ def _judge_means(validator: Validator, frame: pd.DataFrame, latitude: float, who
         advice = "check its unit, or leave it blank if it is not known"
     findings.append(finding("diffuse_ratio", len(odd), detail, whole, advice))
     usable = frame["ghi"].notna().to_numpy() & ~failing_rows(failures, len(months), effect=Effect.DROP)
-    return Verdict(findings, _flags(failed), usable)
+    outliers, outlier_years = _outlier_years(validator, months[usable])
+    failed["outlier_year"] = months["year"].isin(outlier_years).to_numpy(dtype=bool)
+    return Verdict([*findings, outliers], _flags(failed), usable & ~failed["outlier_year"])
+
+
+def _outlier_years(validator: Validator, months: pd.DataFrame) -> tuple[Finding, list[int]]:
+    """Find the years that are too bright or too dark beside the others."""
+    levels = year_levels(months[months["coverage"] >= MIN_COVERAGE]).dropna()
+    odd = levels[failing_rows(validator.failures("year_levels", levels.to_frame("level")), len(levels))]
+    named = ", ".join(f"{year} has {level:.2f} times" for year, level in odd.items())
+    detail = f"{named} the GHI of the other years, likely by a fault of the sensor or the source, and is not used"
+    return finding("outlier_year", len(odd), detail), [int(year) for year in odd.index]
 
 
 def _period_findings(
@@ -80,7 +107,8 @@ def _period_findings(
     shifts: pd.Series | None,
     latitude: float,
     whole: bool,
-) -> list[Finding]:
+) -> tuple[list[Finding], tuple[int, ...]]:
+    """Judge the years, word the findings on months and years, and name the years that are rejected."""
     years = pd.DataFrame({"clearness": year_clearness(months, latitude)})
     years = years.join(pd.Series(shifts, name="clock_shift_minutes", dtype=float), how="outer").astype(float)
     year_failures = validator.failures("years", years.assign(clock_error_minutes=years["clock_shift_minutes"].abs()))
@@ -105,7 +133,7 @@ def _period_findings(
         findings.append(finding("clock", len(off), _clock_detail(off), bool(rejects), _clock_advice(off)))
         if off.empty and shifts.isna().all():
             findings[-1] = Finding("clock", detail="not judged: too few days with a sunrise and a sunset")
-    return findings
+    return findings, tuple(map(int, years.index[failing_rows(year_failures, len(years), effect=Effect.REJECT)]))
 
 
 def _flags(failed: dict[str, Bools]) -> "pd.Categorical[str]":

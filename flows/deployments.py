@@ -80,13 +80,14 @@ def backfill(
     albedo: float | None = None,
     model: str | None = None,
     data_docs: bool = False,
+    fill_gaps: bool | None = None,
 ) -> None:
     """Register sites and load their history. The parameters are the options of `solarcore backfill`."""
     caller = _caller(data_docs)
     first, last = (str(day) if day else None for day in (start, end))
     listed = caller.home.path / Path(sites).expanduser() if sites else None
     plan = plan_backfill(
-        BackfillOptions(cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model),
+        BackfillOptions(cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model, fill_gaps),
         load_settings(caller.home),
     )
     with open_store(caller.home, required=False) as connection:

@@ -21,9 +21,16 @@ class Choices:
     model: str
     albedo: float
     diffuse: str
+    fill_gaps: bool = False
 
 
-def choose(kind: Kind, model: str | None = None, albedo: float | None = None, diffuse: str | None = None) -> Choices:
+def choose(
+    kind: Kind,
+    model: str | None = None,
+    albedo: float | None = None,
+    diffuse: str | None = None,
+    fill_gaps: bool = False,
+) -> Choices:
     """Check the choices for hourly data or monthly means, and supply the defaults.
 
     Monthly means cannot follow an hourly model, so they take `DEFAULT_MONTHLY_MODEL` in its place.
@@ -39,7 +46,7 @@ def choose(kind: Kind, model: str | None = None, albedo: float | None = None, di
         raise InputError(f"{diffuse!r} is no diffuse method for {kind.value} data: use {' or '.join(methods)}.")
     if monthly and model not in MONTHLY_MODELS:
         model = DEFAULT_MONTHLY_MODEL
-    return Choices(model, albedo, diffuse)
+    return Choices(model, albedo, diffuse, fill_gaps)
 
 
 def check_exists(model: str) -> None:

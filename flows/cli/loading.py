@@ -83,6 +83,7 @@ def backfill(
     ] = None,
     albedo: options.Albedo = None,
     model: options.Model = None,
+    fill_gaps: options.FillGaps = None,
     data_docs: options.DataDocs = False,
 ) -> None:
     """Register sites, load their history, and enrol them in nightly."""
@@ -92,7 +93,7 @@ def backfill(
 
     home = Home.find(context.obj)
     settings = load_settings(home)
-    call = BackfillOptions(cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model)
+    call = BackfillOptions(cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model, fill_gaps)
     raise typer.Exit(run_plan(home, plan_backfill(call, settings), data_docs))
 
 
@@ -104,6 +105,7 @@ def import_(
     lon: options.Longitude = None,
     timezone: options.Timezone = None,
     label: options.Label = None,
+    shift: options.Shift = None,
     units: options.Units = None,
     date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
@@ -111,6 +113,7 @@ def import_(
     plane: options.Planes = None,
     albedo: options.Albedo = None,
     model: options.Model = None,
+    fill_gaps: options.FillGaps = None,
     data_docs: options.DataDocs = False,
 ) -> None:
     """Check, analyse and store your own files."""
@@ -123,8 +126,8 @@ def import_(
     settings = load_settings(home)
     with open_store(home, required=False) as connection:
         known = stored_sites(connection)
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
-    plan = plan_import(ImportOptions(files, name, how, source, diffuse, albedo, model), settings, known, say)
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift)
+    plan = plan_import(ImportOptions(files, name, how, source, diffuse, albedo, model, fill_gaps), settings, known, say)
     raise typer.Exit(run_plan(home, plan, data_docs))
 
 
@@ -144,6 +147,7 @@ def recompute(
     sites: options.Sites = None,
     albedo: options.Albedo = None,
     model: options.Model = None,
+    fill_gaps: options.FillGaps = None,
     data_docs: options.DataDocs = False,
 ) -> None:
     """Redo the checks and results from the stored data."""
@@ -152,7 +156,7 @@ def recompute(
     from tasks.plan.recompute import plan_recompute
 
     home = Home.find(context.obj)
-    raise typer.Exit(run_plan(home, plan_recompute(sites, albedo, model, load_settings(home)), data_docs))
+    raise typer.Exit(run_plan(home, plan_recompute(sites, albedo, model, fill_gaps, load_settings(home)), data_docs))
 
 
 def remove(context: Context, site: Annotated[str, Argument(help="By key or name.")]) -> None:

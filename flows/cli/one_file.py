@@ -45,6 +45,7 @@ def analyze(
     lon: options.Longitude = None,
     timezone: options.Timezone = None,
     label: options.Label = None,
+    shift: options.Shift = None,
     units: options.Units = None,
     date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
@@ -52,6 +53,7 @@ def analyze(
     plane: options.Planes = None,
     albedo: options.Albedo = None,
     model: options.Model = None,
+    fill_gaps: options.FillGaps = None,
     layout: options.TableOrJson = "table",
 ) -> None:
     """The answers for one file at once: the same checks and numbers as import."""
@@ -60,9 +62,9 @@ def analyze(
         from tasks.formats.site_series import ReadOptions
         from tasks.plan.imports import ImportOptions
 
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift)
     with closing(in_memory()) as connection:
-        jobs = _jobs(ImportOptions([file], name, how, source, diffuse, albedo, model), context, connection)
+        jobs = _jobs(ImportOptions([file], name, how, source, diffuse, albedo, model, fill_gaps), context, connection)
         _load_checks()
         rejections = analyze_jobs(jobs, connection)
         if layout == "json":
@@ -86,6 +88,7 @@ def evaluate(
     lon: options.Longitude = None,
     timezone: options.Timezone = None,
     label: options.Label = None,
+    shift: options.Shift = None,
     units: options.Units = None,
     date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
@@ -101,7 +104,7 @@ def evaluate(
         from tasks.formats.site_series import ReadOptions
         from tasks.plan.imports import ImportOptions
 
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order)
+    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift)
     with closing(in_memory()) as connection:
         job = job_to_evaluate(_jobs(ImportOptions([file], name, how, source, diffuse, albedo), context, connection))
         _load_checks()

@@ -19,6 +19,11 @@ DateOrder = Annotated[
     Literal["day-first", "month-first"] | None,
     Option(help="For dates such as 01/02/2020, if the file cannot tell."),
 ]
+Shift = Annotated[float | None, Option(metavar="MINUTES", help="Add this to every time stamp, to mend a wrong clock.")]
+FillGaps = Annotated[
+    bool | None,
+    Option("--fill-gaps/--no-fill-gaps", help="Estimate up to three missing calendar months. The site keeps it."),
+]
 Units = Annotated[str | None, Option(help="The unit of irradiance, such as W/m2, Wh/m2 or MJ/m2.")]
 Diffuse = Annotated[
     str | None,

@@ -53,6 +53,7 @@ def analyze(
     model: str | None = None,
     albedo: float = DEFAULT_ALBEDO,
     diffuse: str = "erbs",
+    fill_gaps: bool = False,
 ) -> Tables:
     """Find a site's best tilts and orientations by every model, and return all the result tables.
 

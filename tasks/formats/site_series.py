@@ -23,6 +23,7 @@ class ReadOptions:
     units: str | None = None
     planes: tuple[str, ...] = ()  # each COLUMN=TILT,AZIMUTH
     date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not resolve it
+    shift: float | None = None  # minutes to add to every stamp
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,7 @@ class BackfillOptions:
     end: str | None = None
     albedo: float | None = None
     model: str | None = None
+    fill_gaps: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ class BackfillPlan(Plan):
         call, resolver, feeds = self.call, SiteResolver(stored_sites(connection)), stored_feeds(connection)
         sites = [_by_name(city, None, resolver, say) for city in call.cities]
         sites += [_from_list(row, call.sites, resolver, say) for row in self.listed] + self.placed
-        keys = dict.fromkeys(resolver.resolve(with_choices(site, call.albedo, call.model)).key for site in sites)
+        keys = dict.fromkeys(
+            resolver.resolve(with_choices(site, call.albedo, call.model, call.fill_gaps)).key for site in sites
+        )
         jobs = []
         for key in keys:
             feed = feeds.get((key, self.source.name), Feed(key, self.source.name))
@@ -104,7 +107,7 @@ def _from_list(row: SiteRow, listed: Path | None, resolver: SiteResolver, say: S
             name = row.name or coordinates_name(row.latitude, row.longitude)
             country = country_code(row.country) if row.country else None
             site = Site(name, row.latitude, row.longitude, country, row.elevation_m)
-        return with_choices(site, row.albedo, None)
+        return with_choices(site, row.albedo)
     except InputError as error:
         raise InputError(f"{listed}, line {row.line}: {error}") from None
 

@@ -32,6 +32,7 @@ class ImportOptions:
     diffuse: str | None = None
     albedo: float | None = None
     model: str | None = None
+    fill_gaps: bool | None = None
 
 
 class _Part(NamedTuple):
@@ -85,7 +86,7 @@ def plan_import(call: ImportOptions, settings: Settings, known: dict[str, Site],
         say(f"{path.name}: " + "; ".join(f"{key} {value}" for key, value in found[0].how.items()))
         for series in found:
             site = _site(call.name or series.name or _name_for(series, path, parts, len(found)), series)
-            parts.append(_Part(with_choices(site, call.albedo, call.model), series, path, sha256))
+            parts.append(_Part(with_choices(site, call.albedo, call.model, call.fill_gaps), series, path, sha256))
         if keep:
             packed[sha256] = raw.pack(content)
     if len({part.site.key for part in parts}) > MAX_SITES_PER_CALL:

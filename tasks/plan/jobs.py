@@ -75,7 +75,7 @@ class Plan(ABC):
     def job(self, purpose: Purpose, site: Site, feed: Feed, **more: Any) -> SiteJob:
         """Make a job, with the site's own choices or else the settings'."""
         albedo = self.settings.albedo if site.albedo is None else site.albedo
-        choices = choose(feed.kind, site.model or self.settings.model, albedo, feed.diffuse)
+        choices = choose(feed.kind, site.model or self.settings.model, albedo, feed.diffuse, bool(site.fill_gaps))
         return SiteJob(purpose, site, feed, choices, **more)
 
     def followers(self, jobs: list[SiteJob], feeds: dict[tuple[str, str], Feed]) -> list[SiteJob]:
@@ -100,8 +100,10 @@ def check_choices(albedo: float | None, model: str | None) -> None:
         check_model(model)
 
 
-def with_choices(site: Site, albedo: float | None, model: str | None) -> Site:
-    return replace(site, albedo=site.albedo if albedo is None else albedo, model=model or site.model)
+def with_choices(site: Site, albedo: float | None, model: str | None = None, fill_gaps: bool | None = None) -> Site:
+    """Give the site those of the choices that are not None."""
+    given = {"albedo": albedo, "model": model, "fill_gaps": fill_gaps}
+    return replace(site, **{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
 
 
 def with_typical(feed: Feed, typical: bool, what: str) -> Feed:

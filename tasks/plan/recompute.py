@@ -13,17 +13,20 @@ class RecomputePlan(Plan):
     queries: list[str] | None
     albedo: float | None
     model: str | None
+    fill_gaps: bool | None
 
     def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
         sites, keys = stored_sites(connection), set(find_sites(connection, self.queries))
         return [
-            self.job(Purpose.RECOMPUTE, with_choices(sites[feed.site], self.albedo, self.model), feed)
+            self.job(Purpose.RECOMPUTE, with_choices(sites[feed.site], self.albedo, self.model, self.fill_gaps), feed)
             for feed in stored_feeds(connection).values()
             if feed.site in keys
         ]
 
 
-def plan_recompute(queries: list[str] | None, albedo: float | None, model: str | None, settings: Settings) -> Plan:
+def plan_recompute(
+    queries: list[str] | None, albedo: float | None, model: str | None, fill_gaps: bool | None, settings: Settings
+) -> Plan:
     check_choices(albedo, model)
-    options = {"sites": queries, "albedo": albedo, "model": model}
-    return RecomputePlan("recompute", settings, options, queries, albedo, model)
+    options = {"sites": queries, "albedo": albedo, "model": model, "fill_gaps": fill_gaps}
+    return RecomputePlan("recompute", settings, options, queries, albedo, model, fill_gaps)

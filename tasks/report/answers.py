@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from expectations.checks import Effect, checks_of
+from expectations.checks import Effect, checks_of, dropping_checks
 from solarcore.periods import MONTHS, month_name
 from solarcore.variables import Kind
+from tasks.report.direction import direction_advice
 from tasks.store.feeds import kind_of
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
@@ -39,7 +40,7 @@ class Answer:
 
     @property
     def clock_is_doubtful(self) -> bool:
-        return any(warning["check_name"] == "clock" for warning in self.facts["warnings"])
+        return any((row["check_name"], row["outcome"]) == ("clock", "warn") for row in self.facts["warnings"])
 
     @property
     def title(self) -> str:
@@ -73,21 +74,12 @@ class Answer:
             ("Angle", f"{plane(best)}: {best['irradiation_kwh_m2']:,.0f} kWh/m² a year, by {best['model']}"),
             ("Gain", f"{best['gain_pct']:.1f}% over a flat panel"),
             ("Leeway", f"{best['tilt_low_deg']}° to {best['tilt_high_deg']}° stays within 1% of the best"),
-            ("Direction", self._direction(best)),
+            ("Direction", direction_advice(best, self.facts["orientation"][0], self.clock_is_doubtful)),
             ("Models", self._models(best)),
             ("Years", self._years(best)),
             ("Adjusting", self._adjusting(best)),
         ]
         return [(label, text) for label, text in lines if text]
-
-    def _direction(self, best: Row) -> str:
-        if self.clock_is_doubtful:
-            return "east and west results are unreliable, because the clock is in doubt"
-        free = self.facts["orientation"][0]
-        gain = 100 * (free["irradiation_kwh_m2"] / best["irradiation_kwh_m2"] - 1)
-        if gain < 0.05:
-            return "turning it east or west gains nothing" if best["tilt_deg"] else ""
-        return f"azimuth {free['azimuth_deg']}° at tilt {free['tilt_deg']}° would add {gain:.1f}%"
 
     def _models(self, best: Row) -> str:
         if best["worst_loss_pct"] is None:
@@ -141,7 +133,7 @@ class Answer:
 
 def only_flags(check: str, source: str) -> bool:
     """Tell whether the check's warning leaves the data in use, which is common in sound hourly files."""
-    flags_only = check in checks_of("rows", Effect.FLAG) and check not in checks_of("rows", Effect.DROP)
+    flags_only = check in checks_of("rows", Effect.FLAG) and check not in dropping_checks()
     return flags_only and kind_of(source) is Kind.INTERVALS
 
 

@@ -43,6 +43,7 @@ class SiteResolver:
             elevation_m=given.elevation_m if known.elevation_m is None else known.elevation_m,
             albedo=known.albedo if given.albedo is None else given.albedo,
             model=given.model or known.model,
+            fill_gaps=known.fill_gaps if given.fill_gaps is None else given.fill_gaps,
         )
         return self.sites[known.key]
 

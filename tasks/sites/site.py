@@ -25,6 +25,7 @@ class Site:
     albedo: float | None = None  # None follows the ALBEDO setting
     model: str | None = None  # None follows the MODEL setting
     paused: bool = False
+    fill_gaps: bool | None = None  # None is no, and leaves a stored site's choice as it is
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)

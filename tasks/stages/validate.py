@@ -64,11 +64,13 @@ class _Checks:
         self.validator = Validator()
         self.findings: list[Finding] = []
         self._job, self._kind = job, job.feed.kind
+        self._how: dict[str, str] | None = None
 
     def merge_all(self, stored: pd.DataFrame, new: list[_New]) -> Merged:
         """Check each batch, merge it, and check the whole, since runs and months reach across batches."""
         total, judged_whole = Merged(stored), False
         for batch in _batches(self._job, new, stored):
+            self._how = batch[0].series.how if self._job.files else None
             parts = [_as_asked(self._job, each) for each in batch]
             self.findings = worst_of([check_structure(self.validator, self._kind, parts)], self.findings)
             if rejection_of(self.findings):
@@ -87,7 +89,7 @@ class _Checks:
         if frame.empty:
             return frame.assign(usable=False)
         site, whole = self._job.site, bool(self._job.feed.typical)
-        verdict = judge(self.validator, self._kind, frame, site.latitude, site.longitude, whole)
+        verdict = judge(self.validator, self._kind, frame, site.latitude, site.longitude, whole, self._how)
         self.findings = worst_of(verdict.findings, [each for each in self.findings if each.check_name != "coverage"])
         return frame.assign(flags=verdict.flags, usable=verdict.usable)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from expectations.checks import Effect, checks_of
+from expectations.checks import dropping_checks
 from solarcore.errors import InputError
 from solarcore.variables import Kind
 from tasks.sites.site import Site, slug
@@ -16,7 +16,7 @@ from tasks.store.select import Row, rows
 
 # Whether a row of `irradiance` has a value that no check has dropped.
 USABLE = f"""(coalesce(ghi_w_m2, dhi_w_m2 + dni_w_m2) IS NOT NULL
-    AND NOT regexp_matches(flags, '{"|".join(checks_of("rows", Effect.DROP))}'))"""
+    AND NOT regexp_matches(flags, '{"|".join(dropping_checks())}'))"""
 
 _MONTHLY = "-monthly"
 
@@ -64,7 +64,7 @@ class Feed:
 
 
 def stored_sites(connection: Connection) -> dict[str, Site]:
-    columns = "site, name, latitude, longitude, country, elevation_m, own_albedo, own_model, paused"
+    columns = "site, name, latitude, longitude, country, elevation_m, own_albedo, own_model, paused, fill_gaps"
     found = connection.execute(f"SELECT {columns} FROM sites ORDER BY site").fetchall()
     return {key: Site(*values) for key, *values in found}
 

@@ -12,7 +12,13 @@ Connection = duckdb.DuckDBPyConnection
 STEPS: dict[int, str] = {
     2: """
         ALTER TABLE sites ADD COLUMN paused BOOLEAN;
-        UPDATE sites SET paused = false;
+        ALTER TABLE sites ADD COLUMN fill_gaps BOOLEAN;
+        UPDATE sites SET paused = false, fill_gaps = false;
+        ALTER TABLE recommendations ADD COLUMN basis VARCHAR;
+        ALTER TABLE recommendations ADD COLUMN estimated_months VARCHAR;
+        UPDATE recommendations
+            SET basis = if(model IN ('klein_theilacker', 'liu_jordan_monthly'), 'monthly-means', 'hours');
+        ALTER TABLE quality_checks ADD COLUMN value DOUBLE;
         CREATE TABLE left_out (
             site VARCHAR, source VARCHAR, first_date DATE, last_date DATE,
             reason VARCHAR, first_asked_on DATE, asked_on DATE

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from expectations.checks import Effect, checks_of
+from expectations.checks import dropping_checks
 from solarcore.variables import VARIABLES
 
 
@@ -87,7 +87,7 @@ TIME = _time("time_utc", "Start of the interval, UTC")
 FLAGS = _text(
     "flags",
     "The checks that the row failed, joined by commas; empty if none. "
-    f"With any of {', '.join(checks_of('rows', Effect.DROP))} it is not used",
+    f"With any of {', '.join(dropping_checks())} it is not used",
 )
 REPLY = _text("reply", "The kept reply or file, as a path under the home's raw folder")
 COUNTS = (
@@ -113,6 +113,7 @@ _TABLES = (
             _number("own_albedo", "Set by --albedo; NULL follows the ALBEDO setting"),
             _text("own_model", "Set by --model; NULL follows the MODEL setting"),
             Column("paused", "BOOLEAN", "Whether nightly leaves it out; the next backfill resumes it"),
+            Column("fill_gaps", "BOOLEAN", "Set by --fill-gaps: up to three missing calendar months are estimated"),
         ),
     ),
     Table(
@@ -137,6 +138,8 @@ _TABLES = (
             ),
             RUN,
             _number("diffuse_estimated_pct", "Share of the data whose diffuse light was estimated from GHI"),
+            _text("basis", "hours; synthetic-hours, made from monthly means; or monthly-means, by a monthly model"),
+            _text("estimated_months", "The calendar months that --fill-gaps estimated, such as nov,dec; NULL if none"),
         ),
     ),
     Table(
@@ -273,6 +276,7 @@ _TABLES = (
             _text("outcome", "pass, warn, or fail where the batch was rejected"),
             _whole("failed_count", "Intervals, months or years that failed"),
             _text("detail", "What was found, and what mends it"),
+            _number("value", "For clock, the minutes to add to the time stamps"),
         ),
     ),
     Table(

@@ -49,7 +49,12 @@ def replace_tables(connection: Connection, feed: Feed, tables: Mapping[str, pd.D
 
 def put_site(connection: Connection, site: Site, albedo: float) -> None:
     delete(connection, "sites", site=site.key)
-    row = asdict(site) | {"albedo": albedo, "own_albedo": site.albedo, "own_model": site.model}
+    row = asdict(site) | {
+        "albedo": albedo,
+        "own_albedo": site.albedo,
+        "own_model": site.model,
+        "fill_gaps": bool(site.fill_gaps),
+    }
     insert(connection, "sites", [row], site=site.key)
 
 

@@ -50,7 +50,7 @@ def test_a_backfill_is_recorded_traceable_and_repeatable(user, provider, prefect
     call = ("backfill", *at("Greensboro", 36.1), "--start", 2020, "--end", 2020)
     assert "greensboro" in user.ok(*call).out
     assert user.value("SELECT count(DISTINCT time_utc) FROM irradiance") == 8784
-    assert set(user.sql("FROM quality_checks")["check_name"]) == set(CHECKS)
+    assert set(user.sql("FROM quality_checks")["check_name"]) == set(CHECKS) - {"revision"}
 
     run = user.sql("FROM recommendations JOIN runs USING (run_id)").iloc[0]
     assert (run["tilt_deg"], run["flow"], run["state"], run["added"]) == (32, "backfill", "completed", 8784)

@@ -13,7 +13,8 @@ from tasks.store.schema import TABLES
 from tests.files import DATA, with_duckdb_1_4
 from tests.users import User, assert_same_tables
 
-LAYOUT = """SELECT table_name, column_index, column_name, data_type, comment FROM duckdb_columns WHERE NOT internal ORDER BY ALL"""
+LAYOUT = """SELECT table_name, column_index, column_name, data_type, comment
+            FROM duckdb_columns WHERE NOT internal ORDER BY ALL"""
 
 
 def store_of_format(version, user):

@@ -1,0 +1,38 @@
+"""How far the light differs from other years', and from what its source sent before."""
+
+import numpy as np
+import pandas as pd
+
+_LEAST_SHARED_MONTHS = 6
+_LEAST_OTHER_YEARS = 3
+_LEAST_KWH_M2 = 0.3  # less is the few hours that spill into a month, or a polar night
+
+
+def year_levels(months: pd.DataFrame) -> pd.Series:
+    """Give each year's GHI as a multiple of the other years' median, over the calendar months that they share.
+
+    `months` are the used ones, with `year`, `month`, `clearness`, and the extraterrestrial irradiation in `judged`.
+    A year that shares six months with fewer than three others gets NaN.
+    """
+    months = months.dropna(subset=["year", "clearness"])
+    clearness, weight = (months.pivot(index="year", columns="month", values=name) for name in ("clearness", "judged"))
+    levels = pd.Series(np.nan, clearness.index)
+    for year in clearness.index:
+        own, others = clearness.loc[year] * weight.loc[year], clearness.drop(index=year) * weight.loc[year]
+        others = others[others.count(axis=1) >= _LEAST_SHARED_MONTHS]
+        if len(others) >= _LEAST_OTHER_YEARS:
+            levels[year] = 1 / (others.sum(axis=1) / (others.notna() * own).sum(axis=1)).median()
+    return levels
+
+
+def revision_ratios(stored: pd.DataFrame, new: pd.DataFrame, month: pd.Series, kwh_m2: pd.Series) -> pd.DataFrame:
+    """Give each month's new `ghi` and `dhi` as multiples of the stored ones, over the rows that have both.
+
+    The arguments share an index. `month` labels each row's month, and `kwh_m2` is what a value of 1 is worth in it.
+    """
+    ratios = {}
+    for name in ("ghi", "dhi"):
+        both = stored[name].notna() & new[name].notna()
+        before, after = ((each[name] * kwh_m2).where(both).groupby(month).sum() for each in (stored, new))
+        ratios[name] = (after / before).where(np.maximum(before, after) >= _LEAST_KWH_M2)
+    return pd.DataFrame(ratios)

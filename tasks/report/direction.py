@@ -1,0 +1,13 @@
+"""Whether to turn a panel east or west."""
+
+from tasks.store.select import Row
+
+
+def direction_advice(best: Row, free: Row, clock_is_doubtful: bool) -> str:
+    """Word the advice, from the rows of `recommendations` and of `optimum_orientation`."""
+    if clock_is_doubtful:
+        return "east and west results are unreliable, because the clock is in doubt"
+    gain = 100 * (free["irradiation_kwh_m2"] / best["irradiation_kwh_m2"] - 1)
+    if gain < 0.05:
+        return "turning it east or west gains nothing" if best["tilt_deg"] else ""
+    return f"azimuth {free['azimuth_deg']}° at tilt {free['tilt_deg']}° would add {gain:.1f}%"
