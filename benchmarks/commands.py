@@ -59,10 +59,14 @@ def at_scale(peer: float, cities: int, folder: Path, notes: list[str]) -> Iterat
         few, less = backfill(20)
         measured = f"{few:.0f} s = {few / peer:.1f} P, {less:.2f} GB"
         yield Figure("`backfill`, 20 cities × 10 years", "8 P, 2 GB", measured, few <= 8 * peer and less <= 2)
+        archive.requests.clear()
         many, gigabytes = backfill(cities)
         measured = f"{many:.0f} s = {many / few:.1f} ×, {gigabytes:.2f} GB = {gigabytes / less:.2f} ×"
         met = many <= 10.5 * few and gigabytes <= 1.3 * less
         yield Figure(f"The same, {cities} cities", "10.5 × that time, 1.3 × that memory", measured, met)
+
+        asked = len(archive.requests)
+        yield Figure(f"Requests to backfill {cities} cities", f"{3 * cities}", f"{asked}", asked <= 3 * cities)
 
         home = Home(folder / str(cities))
         _check_store(home, archive, cities)
@@ -76,10 +80,12 @@ def at_scale(peer: float, cities: int, folder: Path, notes: list[str]) -> Iterat
             server.wait()
             archive.requests.clear()
             night = run([SOLARCORE, "--home", home.path, "nightly"], environment)
-        if len(archive.requests) != cities or f"{cities} unchanged" not in night.output:
-            raise RuntimeError(f"The night was not idle:\n{night.output}")
+        asked = len(archive.requests)
+        if not asked or f"{asked} unchanged" not in night.output:
+            raise RuntimeError(f"The night was not quiet:\n{night.output}")
+        yield Figure(f"Requests on a quiet night, {cities} cities", "8", f"{asked}", asked <= 8)
         measured = f"{night.seconds:.0f} s = {night.seconds / peer:.1f} P"
-        yield Figure(f"An idle `nightly`, {cities} cities, server running", "3 P", measured, night.seconds <= 3 * peer)
+        yield Figure("That night's time, server running", "1.5 P", measured, night.seconds <= 1.5 * peer)
 
     imports = fastest([sys.executable, "-c", "import duckdb, typer"], repeats=9)
     query = "select site, tilt_deg, gain_pct from recommendations"

@@ -17,6 +17,7 @@ from tasks.stages.fetch import fetch
 from tasks.stages.publish import publish
 from tasks.stages.save import save
 from tasks.stages.validate import validate
+from tasks.stages.values import Progress
 from tasks.store.readings import load_readings
 
 T = TypeVar("T")
@@ -54,7 +55,7 @@ def by_stage(folder: Path) -> dict[str, float]:
                     tables = timed(compute, validated, job.choices)
                     timed(transfer, payloads, validated, tables)
                     outcomes.append(timed(save, job, payloads, validated, tables, [], run))
-                timed(publish, outcomes, run)
+                timed(publish, outcomes, Progress((), _SITES, _SITES), run)
     return seconds
 
 

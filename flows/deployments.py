@@ -10,6 +10,7 @@ from prefect.schedules import Cron
 
 from flows.caller import Caller
 from flows.pipeline import run_pipeline
+from flows.server.history import drop_overdue_runs
 from solarcore.errors import InputError
 from tasks.config.home import Home
 from tasks.config.settings import load_settings
@@ -18,26 +19,30 @@ from tasks.plan.jobs import Plan
 from tasks.plan.nightly import plan_nightly
 from tasks.stages.values import RunSummary
 from tasks.store.snapshots import open_store
+from tasks.watch.night import watched_night
 
 
 class PartlyFailedError(Exception):
-    """A run was published, but some of its sites failed, or something after publishing did."""
+    """A run was published, but some of its sites failed, it was interrupted, or something after publishing failed."""
 
     def __init__(self, summary: RunSummary) -> None:
         failed = summary.failed
         sites = (
             failed and f"{len(failed)} of {len(summary.outcomes)} failed, first {failed[0].label}: {failed[0].error}"
         )
-        super().__init__(sites or summary.error)
+        super().__init__(sites or " ".join(summary.errors))
         self.summary = summary
 
 
 def run_to_end(plan: Plan, caller: Caller) -> RunSummary:
     """Run the pipeline, and fail the flow run if anything failed."""
-    summary = run_pipeline(plan, caller)
+    return _as_flow_result(run_pipeline(plan, caller), caller)
+
+
+def _as_flow_result(summary: RunSummary, caller: Caller) -> RunSummary:
     if summary.data_docs:
         caller.say(f"Data Docs: {summary.data_docs}")
-    if summary.failed or summary.error:
+    if summary.failed or summary.errors:
         raise PartlyFailedError(summary)
     return summary
 
@@ -63,7 +68,10 @@ def _caller(data_docs: bool) -> Caller:
 def nightly(data_docs: bool = False) -> None:
     """Bring every site that has an online source up to date."""
     caller = _caller(data_docs)
-    run_to_end(plan_nightly(load_settings(caller.home)), caller)
+    with watched_night(caller.home, caller.say):
+        drop_overdue_runs()
+        summary = run_pipeline(plan_nightly(load_settings(caller.home)), caller)
+    _as_flow_result(summary, caller)
 
 
 @flow
@@ -81,13 +89,16 @@ def backfill(
     model: str | None = None,
     data_docs: bool = False,
     fill_gaps: bool | None = None,
+    refresh: bool = False,
 ) -> None:
     """Register sites and load their history. The parameters are the options of `solarcore backfill`."""
     caller = _caller(data_docs)
     first, last = (str(day) if day else None for day in (start, end))
     listed = caller.home.path / Path(sites).expanduser() if sites else None
     plan = plan_backfill(
-        BackfillOptions(cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model, fill_gaps),
+        BackfillOptions(
+            cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model, fill_gaps, refresh
+        ),
         load_settings(caller.home),
     )
     with open_store(caller.home, required=False) as connection:

@@ -24,6 +24,7 @@ from flows.workers import LocalProcesses, Steps, Workers, value_of
 from solarcore.variables import Kind
 from tasks.config.settings import Settings
 from tasks.plan.jobs import SiteJob
+from tasks.sources.catalog import SOURCES
 from tasks.stages.context import RunContext
 
 P = ParamSpec("P")
@@ -37,7 +38,7 @@ _MOST_PROCESSES = 4  # this process, which fetches and saves, cannot keep more b
 
 @dataclass(frozen=True)
 class Runners:
-    threads: Workers
+    fetchers: dict[str, Workers]  # by source: as many threads as it may be asked at once
     workers: Workers
     writer: Workers  # a single thread
     in_flight: int  # sites; it bounds the memory, however long the run
@@ -75,8 +76,9 @@ class Chain:
         self._runners = runners
         self._made: Makers = {}
 
-    def in_thread(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
-        return self._run(self._runners.threads, task, get_call_parameters(task.fn, args, kwargs))
+    def in_turn(self, source: str, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
+        """Run a task after those that are already waiting for this source."""
+        return self._run(self._runners.fetchers[source], task, get_call_parameters(task.fn, args, kwargs))
 
     def on_worker(self, task: Task[P, T], *args: P.args, **kwargs: P.kwargs) -> Steps[T]:
         return self._run(self._runners.workers, task, get_call_parameters(task.fn, args, kwargs))
@@ -118,6 +120,7 @@ def start_runners(jobs: list[SiteJob], settings: Settings, run: RunContext) -> I
         else:
             workers = stack.enter_context(LocalProcesses(min(os.cpu_count() or 1, _MOST_PROCESSES)))
         in_flight = max(_LEAST_IN_FLIGHT, workers.width + 2)
-        runners = Runners(threads(in_flight), workers, threads(1), in_flight)
-        stack.callback(run.stop_fetching)
+        fetchers = {name: threads(source.limits(settings).at_once) for name, source in SOURCES.items()}
+        runners = Runners(fetchers, workers, threads(1), in_flight)
+        stack.callback(run.stop)
         yield runners

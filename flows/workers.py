@@ -17,6 +17,7 @@ from prefect.results import ResultRecord
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
+from flows.interrupts import ctrl_c_held_off
 from flows.server.history import mark_task_crashed
 from flows.startup import importing
 from tasks.errors import WorkerLostError
@@ -98,7 +99,7 @@ def _submit(runner: TaskRunner[Any], task: Task[..., Any], parameters: dict[str,
     if isinstance(runner, ThreadPoolTaskRunner):  # or Prefect searches every value for futures, and guesses at edges
         parameters = {name: quote(value) for name, value in parameters.items()}
     # Prefect sends the flow's arguments along with every task, and ours hold credentials and whole files.
-    with FlowRunContext.get().model_copy(update={"parameters": {}}):  # type: ignore[union-attr]
+    with FlowRunContext.get().model_copy(update={"parameters": {}}), ctrl_c_held_off():  # type: ignore[union-attr]
         future: Future = runner.submit(task, parameters, dependencies=inputs)
     return future
 

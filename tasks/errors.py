@@ -1,5 +1,7 @@
 """The error of a run that could not finish, and the words for errors that nobody expected."""
 
+from solarcore.errors import InputError
+
 
 class RunError(Exception):
     """A run could not finish. The message is one sentence with the cause, and the published store is as it was."""
@@ -9,10 +11,26 @@ class WorkerLostError(Exception):
     """The process that worked on one site died."""
 
 
-def store_error(error: Exception) -> RunError:
-    """Word a failure of the disk or of DuckDB."""
-    cause = str(error).splitlines()[0].rstrip(".")
-    return RunError(f"The store could not be written ({cause}); it is unchanged, so mend that and run again.")
+class StoreWriteError(RunError):
+    """The disk or DuckDB failed."""
+
+    def __init__(self, cause: object, state: str = "it is unchanged") -> None:
+        self.cause = str(cause).splitlines()[0].rstrip(".")
+        super().__init__(f"The store could not be written ({self.cause}); {state}, so mend that and run again.")
+
+
+def sentence(error: BaseException) -> str:
+    """Word any error that ends a command."""
+    if isinstance(error, InputError | RunError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename or 'A file'} could not be read or written: {error.strerror or error}."
+    return "Interrupted." if is_interrupt(error) else f"{unexpected(error)}."
+
+
+def is_interrupt(error: BaseException) -> bool:
+    """Tell whether Ctrl-C is behind an error. DuckDB reports it as one of its own."""
+    return any(isinstance(each, KeyboardInterrupt) for each in (error, error.__cause__, error.__context__))
 
 
 def unexpected(error: BaseException) -> str:

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,9 @@ from filelock import FileLock
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from flows.server.launch import Server, prefect_server
+from tasks import now
 from tasks.config.home import Home
-from tests.loopback import Provider
+from tests.loopback import Provider, Webhook
 from tests.users import Result, User, free_port
 
 _SESSION = ExitStack()
@@ -67,6 +69,30 @@ def provider(monkeypatch):
         for name, value in provider.settings.items():
             monkeypatch.setenv(name, value)
         yield provider
+
+
+@pytest.fixture
+def travel(monkeypatch):
+    """Moves the clock to a night, from where it runs on."""
+
+    def to(day):
+        night, began = datetime.fromisoformat(f"{day} 02:00"), datetime.now()
+        monkeypatch.setattr(now, "utc", lambda: night + (datetime.now() - began))
+
+    return to
+
+
+@pytest.fixture
+def short_minute(monkeypatch):
+    """A provider's minute of HTTP 429 passes in a fraction of a second."""
+    monkeypatch.setattr("tasks.sources.http._MINUTE", 0.3)
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    with Webhook() as webhook:
+        monkeypatch.setenv("SOLARCORE_NOTIFY", webhook.address)
+        yield webhook
 
 
 @pytest.fixture

@@ -28,10 +28,15 @@ class Request(NamedTuple):
     query: dict[str, str]
     at: float
     raw: str
+    agent: str = ""
 
     @property
     def latitude(self) -> float:
         return float(self.query["latitude"])
+
+    @property
+    def years(self) -> range:
+        return range(self.days[0].year, self.days[1].year + 1)
 
     @property
     def days(self) -> tuple[pd.Timestamp, pd.Timestamp]:
@@ -51,6 +56,7 @@ class Provider:
     requests: list[Request] = field(default_factory=list)
     delay: float = 0.0
     most_at_once: int = 0
+    rule: Callable[[Request], Fault | None] = lambda _: None  # for the requests that `faults` leaves alone
 
     def __enter__(self) -> Self:
         provider, lock, busy = self, threading.Lock(), set[int]()
@@ -60,7 +66,7 @@ class Provider:
                 with lock:
                     busy.add(id(self))
                     provider.most_at_once = max(provider.most_at_once, len(busy))
-                reply = provider.answer(self.path)
+                reply = provider.answer(self.path, self.headers["User-Agent"])
                 time.sleep(reply.delay + provider.delay)
                 busy.discard(id(self))
                 with suppress(OSError):
@@ -87,15 +93,16 @@ class Provider:
         self._server.shutdown()
         self._server.server_close()
 
-    def answer(self, target: str) -> Reply:
+    def answer(self, target: str, agent: str = "") -> Reply:
         address = urlsplit(target)
         query = dict(parse_qsl(address.query))
         query |= dict(pair.split("=") for pair in query.get("DataInputs", "").split(";") if pair)
-        request = Request(address.path, query, time.monotonic(), target)
+        request = Request(address.path, query, time.monotonic(), target, agent)
         self.requests.append(request)
         faults = self.faults.get(request.latitude)
         reply = Reply(self.body(request))
-        return faults.pop(0)(reply) if faults else reply
+        fault = faults.pop(0) if faults else self.rule(request)
+        return fault(reply) if fault else reply
 
     def body(self, request: Request) -> bytes:
         frame = self.data[request.latitude]
@@ -110,6 +117,46 @@ class Provider:
         times = pd.DatetimeIndex(hours.index)
         stamps = ((times.year.astype(int) * 100 + times.month) * 100 + times.day) * 100 + times.hour
         return power_json(hours, stamps.astype(str).tolist(), request, "Wh/m^2")
+
+
+class Webhook:
+    """Takes Apprise's JSON notifications."""
+
+    def __enter__(self) -> Self:
+        webhook = self
+        self.messages: list[str] = []
+        self.status = 200
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self) -> None:
+                document = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                if webhook.status == 200:
+                    webhook.messages.append(f"{document['title']}\n{document['message']}")
+                self.send_response(webhook.status)
+                self.end_headers()
+
+            def log_message(self, *_: Any) -> None:
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+        self.address = f"json://127.0.0.1:{self._server.server_port}/secret-token"
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._server.shutdown()
+        self._server.server_close()
+
+    def take(self) -> list[str]:
+        """Give the messages since the last call."""
+        messages, self.messages = self.messages, []
+        return messages
+
+
+def cams_exception(code: int, text: str) -> Fault:
+    report = '<?xml version="1.0"?><ows:ExceptionReport xmlns:ows="http://www.opengis.net/ows/1.1">'
+    inner = f'<ows:Exception exceptionCode="NoApplicableCode"><ows:ExceptionText>{text}</ows:ExceptionText>'
+    return status(code, f"{report}{inner}</ows:Exception></ows:ExceptionReport>".encode())
 
 
 def power_json(values: pd.DataFrame, keys: list[str], request: Request, unit: str) -> bytes:

@@ -4,6 +4,8 @@ import hashlib
 import io
 import json
 import os
+import re
+import shlex
 import socket
 import subprocess
 import sys
@@ -21,7 +23,7 @@ from flows.cli import main
 from tasks.store.schema import TABLES
 
 COMMAND = Path(sys.executable).with_name("solarcore")
-HISTORY = {"runs", "run_sites", "quality_checks", "replies", "provenance", "requests"}
+HISTORY = {"runs", "run_sites", "quality_checks", "replies", "provenance", "requests", "left_out"}
 DATA_TABLES = [name for name in TABLES if name not in HISTORY]
 
 
@@ -51,6 +53,9 @@ class User:
     def json(self, *arguments):
         return json.loads(self.ok(*arguments, "--format", "json").out)
 
+    def json_status(self):
+        return json.loads(self.run("status", "--format", "json").out)
+
     def refused(self, *arguments):
         """The one sentence of a refusal, which must leave the store as it was."""
         before = self.checksum()
@@ -58,6 +63,11 @@ class User:
         assert (result.status, result.out) == (2, ""), result.err
         assert self.checksum() == before
         return result.err.splitlines()[-1]
+
+    def paste(self, message):
+        """Run the command that a message offers, exactly as it stands."""
+        (command,) = set(re.findall(r"`solarcore ([^`]*--home [^`]*)`", message))
+        return User(None).ok(*shlex.split(command))
 
     def start(self, *arguments, environment=None, **options):
         """The installed command, as a process of its own."""

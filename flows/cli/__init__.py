@@ -1,19 +1,19 @@
 """The `solarcore` command. Each command imports what it needs when it runs, so that queries start at once."""
 
+import logging
 import os
 import sys
 import traceback
 from collections.abc import Sequence
-from itertools import takewhile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from flows.cli import loading, one_file, queries
+from flows.cli import loading, one_file, queries, upkeep
 from flows.cli.terminal import say
 from solarcore.errors import InputError
-from tasks.errors import RunError, unexpected
+from tasks.errors import is_interrupt, sentence
 
 app = typer.Typer(
     help="At what angle should a solar panel stand in this city, what does it gain, and how sure is that?",
@@ -26,7 +26,7 @@ _COMMANDS = {
     "Load": (loading.demo, loading.backfill, loading.import_, loading.nightly, loading.serve),
     "Look": (queries.show, queries.sql, queries.report, queries.series, queries.fit, queries.models),
     "One file, no store": (one_file.analyze, one_file.evaluate),
-    "Maintain": (queries.status, loading.recompute, loading.remove),
+    "Maintain": (upkeep.status, loading.recompute, upkeep.pause, upkeep.remove, upkeep.restore),
 }
 for _panel, _commands in _COMMANDS.items():
     for _command in _commands:
@@ -56,6 +56,9 @@ def _options(
     context.obj = home
     if debug:
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
+        log = logging.getLogger("solarcore")
+        log.handlers, log.propagate = [logging.StreamHandler()], False
+        log.setLevel(logging.DEBUG)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -66,20 +69,26 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.execve(sys.executable, [sys.executable, "-P", "-m", "flows.cli", *words], environment)
     # Sites run side by side; more threads inside each small matrix product only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if debug := "--debug" in takewhile(lambda word: word != "--", words):  # it may follow the command
-        words.insert(0, words.pop(words.index("--debug")))
+    words = _with_global_options_first(words)
     try:
         app(words, prog_name="solarcore")
-    except Exception as error:
-        if debug:
+    except (Exception, KeyboardInterrupt) as error:
+        if "--debug" in words:
             traceback.print_exception(error)
-        say(_sentence(error))
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        say(sentence(error))
+        sys.exit(2 if isinstance(error, InputError) else 130 if is_interrupt(error) else 1)
 
 
-def _sentence(error: Exception) -> str:
-    if isinstance(error, InputError | RunError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"{error.filename or 'A file'} could not be read or written: {error.strerror or error}."
-    return f"{unexpected(error)}."
+def _with_global_options_first(words: list[str]) -> list[str]:
+    """Let `--home` and `--debug` follow the command too, as they do in the commands that messages offer."""
+    first, rest, remaining = [], [], iter(words)
+    for word in remaining:
+        if word == "--":
+            rest += [word, *remaining]
+        elif word == "--debug" or word.startswith("--home="):
+            first.append(word)
+        elif word == "--home" and (folder := next(remaining, None)) is not None:
+            first += [word, folder]
+        else:
+            rest.append(word)
+    return first + rest

@@ -4,8 +4,7 @@ import os
 import shlex
 import signal
 import sys
-import uuid
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -16,9 +15,11 @@ from flows.cli import options, views
 from flows.cli.queries import write_report
 from flows.cli.terminal import put, say
 from flows.startup import importing
+from solarcore.errors import InputError
 from tasks.config.home import Home
-from tasks.store.feeds import find_sites, stored_sites
+from tasks.store.feeds import find_sites, stored_feeds, stored_sites
 from tasks.store.snapshots import open_store
+from tasks.words import some_of
 
 
 def demo(context: Context, data_docs: options.DataDocs = False) -> None:
@@ -32,18 +33,23 @@ def demo(context: Context, data_docs: options.DataDocs = False) -> None:
     by_variable = not context.obj and os.environ.get("SOLARCORE_HOME")
     say(f"The demo's home is {home.path}" + (", from SOLARCORE_HOME." if by_variable else "."))
     with open_store(home, required=False) as connection:
-        demo_sites = {job.feed.site for job in plan.jobs(connection, lambda _: None)}
-        if others := stored_sites(connection).keys() - demo_sites:
+        own = {(job.feed.site, job.feed.source) for job in plan.jobs(connection, lambda _: None) if job.files}
+        if others := sorted({site for site, source in stored_feeds(connection) if (site, source) not in own}):
             say(
-                f"Warning: it holds {len(others)} other {'site' if len(others) == 1 else 'sites'}, and the demo adds "
-                f"its {len(demo_sites)} to them. To keep them apart, press Ctrl-C and give --home another folder."
+                f"Warning: it holds your own data ({some_of(others)}), and the demo adds its {len(own)} sites to them. "
+                "To keep them apart, press Ctrl-C and give --home another folder."
             )
     status = run_plan(home, plan, data_docs)
     put()
     with open_store(home) as connection:
         views.put_site(connection, find_sites(connection, ["Greensboro"])[0])
     put()
-    put(f"The report: {write_report(home, None, home.path / 'report.html')}")
+    report = home.path / "report.html"
+    try:
+        put(f"The report: {write_report(home, None, report)}")
+    except (InputError, OSError):
+        say(f"The results are stored, but {report} could not be written: `solarcore report` writes one elsewhere.")
+        status = 1
     put("Try next:")
     command = shlex.join([_as_invoked(), "--home", _shortest(home.path)])
     for rest in (
@@ -84,6 +90,9 @@ def backfill(
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
+    refresh: Annotated[
+        bool, Option("--refresh", help="Ask again for stored days, by default all, and take even a large revision.")
+    ] = False,
     data_docs: options.DataDocs = False,
 ) -> None:
     """Register sites, load their history, and enrol them in nightly."""
@@ -93,7 +102,9 @@ def backfill(
 
     home = Home.find(context.obj)
     settings = load_settings(home)
-    call = BackfillOptions(cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model, fill_gaps)
+    call = BackfillOptions(
+        cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model, fill_gaps, refresh
+    )
     raise typer.Exit(run_plan(home, plan_backfill(call, settings), data_docs))
 
 
@@ -136,10 +147,13 @@ def nightly(context: Context, data_docs: options.DataDocs = False) -> None:
     from flows.cli.running import run_plan
     from tasks.config.settings import load_settings
     from tasks.plan.nightly import plan_nightly
+    from tasks.watch.night import watched_night
 
     home = Home.find(context.obj)
-    settings = load_settings(home)
-    raise typer.Exit(run_plan(home, plan_nightly(settings), data_docs))
+    # A home that does not exist is more likely a slip than something to watch.
+    with watched_night(home, say) if home.path.exists() else nullcontext():
+        status = run_plan(home, plan_nightly(load_settings(home)), data_docs)
+    raise typer.Exit(status)
 
 
 def recompute(
@@ -157,20 +171,6 @@ def recompute(
 
     home = Home.find(context.obj)
     raise typer.Exit(run_plan(home, plan_recompute(sites, albedo, model, fill_gaps, load_settings(home)), data_docs))
-
-
-def remove(context: Context, site: Annotated[str, Argument(help="By key or name.")]) -> None:
-    """Drop a site whole: its data, results and raw replies."""
-    from tasks.store import writer
-    from tasks.store.draft import open_draft
-
-    home = Home.find(context.obj)
-    with open_store(home) as connection:
-        (key,) = find_sites(connection, [site])
-    with open_draft(home, str(uuid.uuid4()), "remove", {"options": {"site": key}}, say) as draft:
-        writer.remove_site(draft.connection, key)
-        draft.publish({key}, [], state="completed")
-    put(f"Removed {key}.")
 
 
 def serve(
@@ -196,4 +196,5 @@ def serve(
         check_cron(cron)
         server.wait()
         say(f"Serving {home.path}: nightly at '{cron}' UTC. Prefect: {server.url.removesuffix('/api')}")
+        server.end_with(say)
         serve_deployments(home, cron)

@@ -7,7 +7,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Any, Literal, TextIO
 
-import typer
 from typer import Argument, Context, Option
 
 from flows.cli import options, views
@@ -42,7 +41,7 @@ def sql(
     """Run a read-only query."""
     home = Home.find(context.obj)
     suffix = output.suffix.lower() if output else None
-    with open_store(home) as connection, _destination(home, output) as path, users_query(connection, statement):
+    with open_store(home) as connection, _destination(home, output) as path, users_query(home, connection, statement):
         if path and suffix == ".parquet":
             _write_parquet(connection.sql(statement).to_arrow_reader(), path)
             return
@@ -147,18 +146,6 @@ def write_report(home: Home, sites: list[str] | None, output: Path) -> Path:
     with open_store(home) as connection, _destination(home, output) as path, _text(path) as stream:
         stream.write(render_report(connection, find_sites(connection, sites)))
     return output.resolve()
-
-
-def status(context: Context) -> None:
-    """Freshness, gaps and the last runs. Exits 1 when something needs attention."""
-    from tasks.report.health import health_of
-    from tasks.store import journal
-
-    home = Home.find(context.obj)
-    with open_store(home, required=not journal.unpublished(home)) as connection:
-        health = health_of(home, connection)
-    views.put_health(health)
-    raise typer.Exit(1 if health.attention else 0)
 
 
 def models() -> None:

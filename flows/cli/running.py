@@ -13,19 +13,18 @@ from flows.server import launch
 from flows.startup import importing
 from tasks.config.home import Home
 from tasks.store.snapshots import open_store
+from tasks.words import some_of
 
 if TYPE_CHECKING:
     from tasks.plan.jobs import Plan
     from tasks.stages.values import RunSummary
-
-_SITES_NAMED = 5
 
 
 def run_plan(home: Home, plan: Plan, data_docs: bool) -> int:
     """Run a plan as a Prefect flow, and return the exit status."""
     with open_store(home, required=False) as connection:
         if not (jobs := plan.jobs(connection, say)):
-            say(f"There is nothing to do in {home.path}: `solarcore backfill` adds a site and enrols it in nightly.")
+            say(f"There is nothing to do in {home.path}: {plan.idle_message(connection)}.")
             return 0
     if plan.settings.dask_address:
         dask_cluster.check_ready(launch.is_available(home))
@@ -51,14 +50,14 @@ def run_plan(home: Home, plan: Plan, data_docs: bool) -> int:
             if server.process:
                 hand_over(published)
     _tell(home, plan, summary)
-    return int(bool(summary.failed or summary.error))
+    return int(bool(summary.failed or summary.errors))
 
 
 def _tell(home: Home, plan: Plan, summary: RunSummary) -> None:
     failures: dict[str, list[str]] = {}
     for outcome in sorted(summary.outcomes, key=lambda outcome: outcome.label):
         for note in outcome.notes:
-            say(f"{outcome.label}: {note}.")
+            say(home.in_commands(f"{outcome.label}: {note}."))
         if outcome.error:
             failures.setdefault(outcome.error, []).append(outcome.site)
 
@@ -68,7 +67,6 @@ def _tell(home: Home, plan: Plan, summary: RunSummary) -> None:
         views.put_overview(connection, shown)
     say(f"{summary}.")
     for error, sites in failures.items():
-        more = f" and {len(sites) - _SITES_NAMED} more" if len(sites) > _SITES_NAMED else ""
-        say(f"{', '.join(sites[:_SITES_NAMED])}{more}: {error}.")
-    if summary.error:
-        say(summary.error)
+        say(home.in_commands(f"{some_of(sites)}: {error}."))
+    for error in summary.errors:
+        say(error)

@@ -84,11 +84,20 @@ def put_labelled(lines: Sequence[tuple[str, str]]) -> None:
 
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Show a bar on a terminal, and nothing in a log."""
+    """Show a bar with the time left on a terminal, and nothing in a log."""
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TimeElapsedColumn
+    from rich.progress import (
+        BarColumn,
+        MofNCompleteColumn,
+        Progress,
+        SpinnerColumn,
+        TimeElapsedColumn,
+        TimeRemainingColumn,
+    )
 
     columns = (SpinnerColumn(), "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+    left = ("gone,", TimeRemainingColumn(), "left")
+    options: dict[str, Any] = {"transient": True, "disable": not sys.stderr.isatty(), "speed_estimate_period": 1800}
+    with Progress(*columns, *left, console=Console(stderr=True), **options) as bar:
         task = bar.add_task("Starting Prefect", total=None)
         yield lambda done, total: bar.update(task, description=title, completed=done, total=total)

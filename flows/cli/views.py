@@ -1,15 +1,10 @@
 """Results as the commands print them."""
 
-from typing import TYPE_CHECKING
-
 from flows.cli.terminal import put, put_labelled, put_table
 from solarcore.periods import month_name
 from tasks.report.answers import Answer, answers_for, degrees, facing
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
-
-if TYPE_CHECKING:
-    from tasks.report.health import Health
 
 _OVERVIEW = """
     WITH doubts AS (
@@ -99,36 +94,3 @@ def put_scores(scores: list[Row]) -> None:
     put()
     put_table(("best for", "model", *names), [(part, row["model"], *figures(row)) for part, row in winners.items()])
     put("`--format json` has every model for every month, sky and plane.")
-
-
-def put_health(health: "Health") -> None:
-    if health.feeds:
-        names = ("site", "source", "stored", "gaps", "freshness", "warnings", "last error")
-        put_table(names, map(_feed_cells, health.feeds))
-        put()
-    put_table(
-        ("started (UTC)", "flow", "state", "requests", "added", "revised"),
-        [
-            (
-                f"{run['started_at']:%Y-%m-%d %H:%M}",
-                *(run[n] for n in ("flow", "state", "requests", "added", "revised")),
-            )
-            for run in health.runs
-        ],
-    )
-    put()
-    for fault in health.attention:
-        put(f"Needs attention: {fault}.")
-    if not health.attention:
-        put("Nothing needs attention.")
-
-
-def _feed_cells(feed: Row) -> tuple[str | None, ...]:
-    if feed["last"]:
-        stored = "a typical year" if feed["typical"] else f"{feed['first']} to {feed['last']}"
-    else:
-        stored = f"{feed['months']} months" if feed["months"] else "nothing"
-    counts = ((feed["missing_hours"], "h missing"), (feed["unused_months"], "mo unused"))
-    gaps = ", ".join(f"{count} {what}" for count, what in counts if count) or "none"
-    warnings = ", ".join(feed["warnings"] or ())
-    return feed["site"], feed["source"], stored, gaps, feed["freshness"], warnings, feed["last_error"]

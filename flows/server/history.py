@@ -3,10 +3,11 @@
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from datetime import UTC, datetime
 from uuid import UUID
 
 from httpx import HTTPStatusError
-from prefect import get_client
+from prefect import get_client, runtime
 from prefect.events.worker import EventsWorker
 from prefect.exceptions import ObjectNotFound
 from prefect.logging.handlers import APILogWorker
@@ -46,3 +47,21 @@ def hand_over(run_id: UUID | None) -> None:
     with get_client(sync_client=True) as client:
         while time.monotonic() < deadline and not client.request("POST", "/task_runs/count", json=query).json():
             time.sleep(0.1)
+
+
+def drop_overdue_runs() -> None:
+    """Delete this deployment's other scheduled runs that are overdue: one night makes up for all that were missed."""
+    if not runtime.deployment.id:
+        return
+    overdue = {
+        "deployments": {"id": {"any_": [runtime.deployment.id]}},
+        "flow_runs": {
+            "state": {"type": {"any_": ["SCHEDULED"]}},
+            "next_scheduled_start_time": {"before_": datetime.now(UTC).isoformat()},
+        },
+    }
+    with get_client(sync_client=True) as client:
+        for run in client.request("POST", "/flow_runs/filter", json=overdue).json():
+            if "auto-scheduled" in run["tags"]:
+                with suppress(ObjectNotFound):
+                    client.delete_flow_run(run["id"])

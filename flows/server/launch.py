@@ -8,6 +8,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.error
 import urllib.request
@@ -40,6 +41,18 @@ class Server:
             if (self.process and self.process.poll() is not None) or time.monotonic() > deadline:
                 raise RunError(f"The Prefect server did not start: see {self.log}.")
             time.sleep(0.1)
+
+    def end_with(self, say: Callable[[str], None]) -> None:
+        """End this process as soon as our server dies, for whatever supervises it to start again."""
+
+        def watch(process: subprocess.Popen[bytes]) -> None:
+            process.wait()
+            if process.stdin and not process.stdin.closed:  # else we have stopped it ourselves
+                say(f"The Prefect server has died, so nothing more would be run: see {self.log}, and serve again.")
+                os._exit(1)  # Prefect's runner would go on retrying for minutes
+
+        if self.process:
+            threading.Thread(target=watch, args=(self.process,), daemon=True).start()
 
 
 @contextmanager

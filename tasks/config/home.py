@@ -1,12 +1,16 @@
 """The home folder. Nothing in it names an absolute path, so it can be moved or copied."""
 
 import os
+import re
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from solarcore.errors import InputError
+
+_COMMAND = re.compile(r"(?<=`)solarcore (?:restore|nightly|backfill [a-z0-9][^`]*--refresh)(?=`)")
 
 
 @dataclass(frozen=True)
@@ -16,11 +20,7 @@ class Home:
     @classmethod
     def find(cls, given: Path | None = None, default: Path | None = None) -> "Home":
         chosen = given or os.environ.get("SOLARCORE_HOME") or default
-        if not chosen:
-            import platformdirs
-
-            chosen = platformdirs.user_data_path("solarcore", appauthor=False)
-        path = Path(chosen).expanduser().resolve()
+        path = Path(chosen or _users_folder()).expanduser().resolve()
         if path.exists() and not path.is_dir():
             raise InputError(f"The home {path} is a file: give a folder with --home.")
         return cls(path)
@@ -42,6 +42,10 @@ class Home:
         return self.path / "journal"
 
     @property
+    def nights(self) -> Path:
+        return self.journal / "nights"
+
+    @property
     def prefect(self) -> Path:
         return self.path / "prefect"
 
@@ -53,6 +57,15 @@ class Home:
     def settings(self) -> Path:
         return self.path / "solarcore.toml"
 
+    def in_commands(self, text: str) -> str:
+        """Add `--home` to the commands that a message offers, so that they can be pasted. The store keeps no paths."""
+
+        def with_home(command: re.Match[str]) -> str:
+            usual = self.path == _users_folder().resolve()
+            return command[0] if usual else f"{command[0]} --home {shlex.quote(str(self.path))}"
+
+        return _COMMAND.sub(with_home, text)
+
     def check_output(self, output: Path) -> None:
         """Refuse an output file that cannot be written, or that would replace the store or its replies."""
         target = output.resolve()
@@ -61,6 +74,12 @@ class Home:
             raise InputError(f"{output} would overwrite a store: give another --output.")
         if (target.exists() and not target.is_file()) or not target.parent.is_dir():
             raise InputError(f"{output} is not a file in an existing folder: give another --output.")
+
+
+def _users_folder() -> Path:
+    import platformdirs
+
+    return platformdirs.user_data_path("solarcore", appauthor=False)
 
 
 @contextmanager

@@ -1,15 +1,15 @@
 """Settings: `SOLARCORE_*` variables, then `solarcore.toml` in the home. Options override both."""
 
-import tomllib
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, SecretStr, ValidationError
-from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource, SettingsConfigDict
 
 from solarcore.choices import DEFAULT_MODEL, check_model
 from solarcore.errors import InputError
 from solarcore.place import DEFAULT_ALBEDO
 from tasks.config.home import Home
+from tasks.config.settings_file import DEFAULT_OVERDUE_DAYS, read_settings_file
 
 _URL = r"^https?://[^/\s]+"
 
@@ -29,6 +29,8 @@ class Settings(BaseSettings):
     http_timeout_seconds: float = Field(60, gt=0, description="How long a source may stay silent")
     http_backoff_seconds: float = Field(1, ge=0, description="The first wait before a retry; it then doubles")
     dask_address: str | None = Field(None, description="A Dask scheduler to validate and compute on")
+    notify: Annotated[SecretStr | list[SecretStr] | None, NoDecode] = Field(None, description="Apprise addresses")
+    nightly_overdue_days: float = Field(DEFAULT_OVERDUE_DAYS, gt=0, description="Without a night, before an alarm")
 
     @classmethod
     def settings_customise_sources(
@@ -44,22 +46,17 @@ class Settings(BaseSettings):
     @property
     def urls(self) -> list[str]:
         """The addresses that a run may contact."""
-        return [self.power_url, self.cams_url]
+        return [value for name, value in self if name.endswith("_url")]
 
     def record(self) -> dict[str, Any]:
-        """Give the settings that a run stores: all but the e-mail address."""
-        return self.model_dump(exclude={"cams_email"})
+        """Give the settings that a run stores: all but the secrets."""
+        return self.model_dump(exclude={"cams_email", "notify"})
 
 
 def load_settings(home: Home) -> Settings:
+    """Read and check the settings in force for a home."""
     try:
-        text = home.settings.read_bytes() if home.settings.exists() else b""
-        encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        values = tomllib.loads(text.decode(encoding, "replace"))  # a code page can only spoil a comment
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{home.settings} is not valid TOML ({error}): mend or remove it.") from None
-    try:
-        settings = Settings(**{key.lower().removeprefix("solarcore_"): v for key, v in values.items()})
+        settings = Settings(**read_settings_file(home))
     except ValidationError as error:
         first = error.errors(include_input=False)[0]
         name = str(first["loc"][0]).upper()

@@ -20,6 +20,7 @@ from tasks.sources.catalog import online_source
 from tasks.sources.online import OnlineSource, Span
 from tasks.store.feeds import Feed, stored_feeds, stored_sites
 from tasks.store.migrations import Connection
+from tasks.store.readings import hours_by_day
 
 _DEFAULT_YEARS = 10
 
@@ -38,6 +39,7 @@ class BackfillOptions:
     albedo: float | None = None
     model: str | None = None
     fill_gaps: bool | None = None
+    refresh: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,27 @@ class BackfillPlan(Plan):
         for key in keys:
             feed = feeds.get((key, self.source.name), Feed(key, self.source.name))
             feed = with_typical(feed, feed.kind is Kind.MONTHLY_MEANS, f"data from {self.source.title}")
-            feed = replace(feed, nightly_from=min(feed.nightly_from or self.wanted.first, self.wanted.first))
-            jobs.append(self.job(Purpose.BACKFILL, resolver.sites[key], feed, wanted=self.wanted))
+            wanted = self._refreshed_days(connection, feed) if call.refresh else self.wanted
+            feed = replace(feed, nightly_from=min(feed.nightly_from or wanted.first, wanted.first))
+            if resolver.sites[key].paused:
+                say(f"{key} was paused, and this backfill resumes it.")
+            site, purpose = (
+                replace(resolver.sites[key], paused=False),
+                Purpose.REFRESH if call.refresh else Purpose.BACKFILL,
+            )
+            jobs.append(self.job(purpose, site, feed, wanted=wanted))
         for note in resolver.notes:
             say(note)
         return jobs + self.followers(jobs, feeds)
+
+    def _refreshed_days(self, connection: Connection, feed: Feed) -> Span:
+        """Take the stored days for whichever of the start and the end is not given."""
+        days = hours_by_day(connection, feed).index
+        if self.call.start or days.empty:
+            return self.wanted
+        first = max(min(days[0].date(), feed.nightly_from or date.max), self.source.first_date)
+        last = self.wanted.last if self.call.end else min(days[-1].date(), self.source.last_served)
+        return Span(first, last) if first <= last else self.wanted
 
 
 def plan_backfill(call: BackfillOptions, settings: Settings) -> Plan:

@@ -3,10 +3,8 @@
 `stored` is the number of hours with a usable value on each day that has any.
 """
 
-from collections import defaultdict
 from datetime import date, timedelta
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,66 +13,93 @@ from solarcore.arrays import Bools
 from solarcore.variables import Kind
 from tasks import now
 from tasks.plan.jobs import Purpose, SiteJob
+from tasks.sources.catalog import SOURCES
 from tasks.sources.online import Span
+from tasks.store.attempts import Attempts
 from tasks.store.migrations import Connection
 from tasks.store.readings import hours_by_day
 
 REVISION_DAYS = 60
-GAP_RETRY_DAYS = 30
-_LONGEST_REQUEST_DAYS = 366
+AWAITED_DAYS = 366  # a source that has been silent for longer is not about to speak, and those days count as a gap
 _MOST_GAPS_A_YEAR = 3  # more are asked for in one request, which spares a quota
 
 
-class Asked(NamedTuple):
-    """A row of `requests`."""
-
-    asked_on: date
-    first_date: date
-    last_date: date
-    answered_through: date | None
-
-
-def missing_spans(job: SiteJob, connection: Connection, recent: list[Asked]) -> list[Span]:
+def missing_spans(job: SiteJob, connection: Connection, attempts: Attempts) -> list[Span]:
     """List the spans to ask the job's source for, one request each."""
     if job.wanted is None:
         return []
-    nightly = job.purpose is Purpose.NIGHTLY
+    nightly, refresh = job.purpose is Purpose.NIGHTLY, job.purpose is Purpose.REFRESH
     if job.feed.kind is Kind.MONTHLY_MEANS:  # one request holds it all, and it is revised about once a year
-        return [job.wanted] if not job.feed.results or (nightly and not recent) else []
-    return (nightly_spans if nightly else backfill_spans)(job.wanted, hours_by_day(connection, job.feed), recent)
+        return [job.wanted] if refresh or not job.feed.results or (nightly and not attempts.asked) else []
+    if refresh:
+        spans = _by_year(_days(job.wanted))
+    else:
+        spans = (nightly_spans if nightly else backfill_spans)(job.wanted, hours_by_day(connection, job.feed), attempts)
+    return joined(spans, SOURCES[job.feed.source].years_per_request)
 
 
-def recent_requests(connection: Connection) -> dict[tuple[str, str], list[Asked]]:
-    """Read what was asked for each feed in the last 30 days."""
-    recent: dict[tuple[str, str], list[Asked]] = defaultdict(list)
-    sql = f"SELECT site, source, {', '.join(Asked._fields)} FROM requests WHERE asked_on > ?"
-    for site, source, *asked in connection.execute(sql, [now.today() - timedelta(GAP_RETRY_DAYS)]).fetchall():
-        recent[site, source].append(Asked(*asked))
-    return recent
-
-
-def backfill_spans(wanted: Span, stored: pd.Series, recent: list[Asked]) -> list[Span]:
-    """List the days that are not stored whole: unpublished ones now, and a gap inside a reply after 30 days."""
+def backfill_spans(wanted: Span, stored: pd.Series, attempts: Attempts) -> list[Span]:
+    """List the days that are not stored whole: unpublished and left-out ones now, a reply's gaps after 30 days."""
     days = _days(wanted)
-    answered = [Span(asked.first_date, asked.answered_through) for asked in recent if asked.answered_through]
-    return _by_year(days[~_whole(days, stored) & ~_within(days, answered)])
+    answered = [Span(asked.first_date, asked.answered_through) for asked in attempts.asked if asked.answered_through]
+    waiting = _within(days, answered) & ~_within(days, [each.span for each in attempts.left_out])
+    return _by_year(days[~_whole(days, stored) & ~waiting])
 
 
-def nightly_spans(wanted: Span, stored: pd.Series, recent: list[Asked]) -> list[Span]:
+def nightly_spans(wanted: Span, stored: pd.Series, attempts: Attempts) -> list[Span]:
     """List the revision window and what follows it, and any older gap that was not asked for in 30 days."""
-    days = _days(wanted)
-    asked = [Span(asked.first_date, asked.last_date) for asked in recent]
-    gaps = ~_whole(days, stored) & ~_within(days, asked)
-    # A source that has been silent for over a year is not about to speak: those days count as a gap.
-    newest = stored.index[-1].date() if len(stored) else wanted.first - timedelta(1)
-    awaited = Span(max(newest, wanted.last - timedelta(_LONGEST_REQUEST_DAYS - 1)), wanted.last)
-    revisable = [Span(newest - timedelta(REVISION_DAYS - 1), newest)] if len(stored) else []
-    needed = days[gaps | _within(days, [awaited, *revisable])]
-
+    latest, gaps = _nightly_days(wanted, stored, attempts)
+    needed = _days(wanted)[latest | gaps]
     runs = _runs(needed)
-    if runs and (runs[-1].last - runs[-1].first).days < _LONGEST_REQUEST_DAYS:
+    if runs and (runs[-1].last - runs[-1].first).days < AWAITED_DAYS:
         return [*_by_year(needed[needed < pd.Timestamp(runs[-1].first)]), runs[-1]]
     return _by_year(needed)
+
+
+def gaps_are_due(wanted: Span, stored: pd.Series, attempts: Attempts) -> bool:
+    """Tell whether a night would ask for more than the revision window and what follows it."""
+    latest, gaps = _nightly_days(wanted, stored, attempts)
+    return bool((gaps & ~latest).any())
+
+
+def revision_window(newest: date) -> Span:
+    return Span(newest - timedelta(REVISION_DAYS - 1), newest)
+
+
+def joined(spans: list[Span], years: int) -> list[Span]:
+    """Join spans that follow one another, up to so many calendar years."""
+    longer: list[Span] = []
+    for span in spans:
+        if longer and (span.first - longer[-1].last).days == 1 and span.last.year - longer[-1].first.year < years:
+            span = Span(longer.pop().first, span.last)
+        longer.append(span)
+    return longer
+
+
+def halves(job: SiteJob, span: Span) -> list[Span]:
+    """Split a refused span between two calendar years. Within one year it has no halves."""
+    first, last = span.first.year, span.last.year
+    if first == last or job.feed.kind is Kind.MONTHLY_MEANS:
+        return []
+    middle = (first + last) // 2
+    return [span.within_years(first, middle), span.within_years(middle + 1, last)]
+
+
+def _nightly_days(wanted: Span, stored: pd.Series, attempts: Attempts) -> tuple[Bools, Bools]:
+    """Mark the days that every visit asks for, and the gaps that are due."""
+    days = _days(wanted)
+    newest = stored.index[-1].date() if len(stored) else wanted.first - timedelta(1)
+    awaited = Span(max(newest, wanted.last - timedelta(AWAITED_DAYS - 1)), wanted.last)
+    # If the current year was left out, the days that it has gained since wait with it.
+    waiting = [
+        Span(each.first_date, date(each.last_date.year, 12, 31)) if each.last_date > newest else each.span
+        for each in attempts.left_out
+        if each.retry_on > now.today()
+    ]
+    open_days = ~_within(days, waiting)
+    latest = (_within(days, [awaited]) & open_days) | _within(days, [revision_window(newest)] if len(stored) else [])
+    asked = [Span(asked.first_date, asked.last_date) for asked in attempts.asked]
+    return latest, ~_whole(days, stored) & ~_within(days, asked) & open_days
 
 
 def _days(span: Span) -> pd.DatetimeIndex:

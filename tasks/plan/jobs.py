@@ -22,7 +22,9 @@ Say = Callable[[str], None]
 
 class Purpose(Enum):
     BACKFILL = auto()  # ask for the wanted days that are missing
-    NIGHTLY = auto()  # the same, and for the revision window
+    REFRESH = auto()  # ask for all the wanted days, and take even a large revision
+    NIGHTLY = auto()  # ask for the revision window, what follows it, and the gaps that are due
+    IF_NEWS = auto()  # the same, if the night's first jobs find that the source has published
     IMPORT = auto()
     RECOMPUTE = auto()
     FOLLOW = auto()  # recompute, if an earlier job of the run has saved the site's new albedo or model
@@ -38,6 +40,7 @@ class SiteJob:
     choices: Choices
     wanted: Span | None = None  # the days to have from an online source
     files: tuple[RawPayload, ...] = ()
+    scout: bool = False  # up to date, so that anything new for it is news of its source
 
     @property
     def label(self) -> str:
@@ -72,6 +75,10 @@ class Plan(ABC):
     def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
         """List the jobs. This is asked of the published store, to refuse early, and again once the run has its turn."""
 
+    def idle_message(self, connection: Connection) -> str:
+        """Say why there are no jobs."""
+        return "`solarcore backfill` adds a site and enrols it in nightly"
+
     def job(self, purpose: Purpose, site: Site, feed: Feed, **more: Any) -> SiteJob:
         """Make a job, with the site's own choices or else the settings'."""
         albedo = self.settings.albedo if site.albedo is None else site.albedo
@@ -83,6 +90,18 @@ class Plan(ABC):
         sites, planned = {job.feed.site: job.site for job in jobs}, {(j.feed.site, j.feed.source) for j in jobs}
         others = (feed for key, feed in feeds.items() if feed.site in sites and key not in planned)
         return [job for feed in others if (job := self.job(Purpose.FOLLOW, sites[feed.site], feed)).is_outdated]
+
+
+def after_scouts(jobs: list[SiteJob], changed: set[str]) -> list[SiteJob]:
+    """Decide on the jobs that waited for news, given the labels of those whose data have changed."""
+    with_news = {job.feed.source for job in jobs if job.scout and job.label in changed}
+    return [
+        replace(job, purpose=Purpose.NIGHTLY)
+        if job.feed.source in with_news
+        else replace(job, purpose=Purpose.RECOMPUTE, wanted=None)
+        for job in jobs
+        if job.purpose is Purpose.IF_NEWS and (job.feed.source in with_news or job.is_outdated)
+    ]
 
 
 def by_site(jobs: list[SiteJob]) -> list[list[SiteJob]]:

@@ -27,6 +27,7 @@ class RecomputePlan(Plan):
 def plan_recompute(
     queries: list[str] | None, albedo: float | None, model: str | None, fill_gaps: bool | None, settings: Settings
 ) -> Plan:
+    """Check the choices. With no `queries` the plan is for every site."""
     check_choices(albedo, model)
     options = {"sites": queries, "albedo": albedo, "model": model, "fill_gaps": fill_gaps}
     return RecomputePlan("recompute", settings, options, queries, albedo, model, fill_gaps)

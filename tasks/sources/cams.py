@@ -10,7 +10,16 @@ from urllib.parse import quote
 
 from solarcore.errors import InputError
 from solarcore.variables import Kind
-from tasks.sources.online import FetchError, Limits, OnlineSource, SourceClosedError, Span, TransientError
+from tasks.sources.online import (
+    FetchError,
+    Limits,
+    OnlineSource,
+    SourceClosedError,
+    Span,
+    SpanRefusedError,
+    TransientError,
+    status_error,
+)
 
 if TYPE_CHECKING:
     from tasks.config.settings import Settings
@@ -52,9 +61,13 @@ def _check(status: int, body: bytes) -> None:
             raise SourceClosedError(f"says that today's quota is spent, so run again tomorrow: {text}")
         if "thank you for your interest" in text.lower():
             raise SourceClosedError("does not know the address in CAMS_EMAIL: register it at SoDa")
-        raise FetchError(f"refused the request: {text}")
+        if re.search("no data available|incorrect dates", text, re.IGNORECASE):
+            raise SpanRefusedError(f"refused the request: {text}")
+        if "field of view" in text.lower():
+            raise FetchError(f"refused the request: {text}")
+        raise TransientError(f"reported an error: {text}")  # as ECMWF's own client takes any other
     if status != 200:
-        raise FetchError(f"refused the request (HTTP {status})")
+        raise status_error(status, "")
     end, last_row = _PROMISED_END.search(body[:65536]), body.rstrip().rpartition(b"\n")[2]
     if not last_row[:1].isdigit() or last_row.count(b";") < _SEPARATORS or (end and b"/" + end[1] not in last_row):
         raise TransientError("sent a reply that is cut off or not its CSV")

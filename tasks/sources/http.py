@@ -1,20 +1,19 @@
-"""Asking an online source: time-outs, retries, and messages that never hold the request's address."""
+"""Asking an online source: the one layer of retries, and when to stop asking it at all."""
 
-import logging
 import re
+import threading
 import time
-from contextlib import suppress
-from email.utils import parsedate_to_datetime
-from urllib.parse import quote, urlsplit
+from concurrent.futures import Future, wait
+from urllib.parse import quote
 
-import requests
 import tenacity
-import urllib3
 
 from tasks.config.settings import Settings
 from tasks.sites.site import Site
+from tasks.sources import transport
 from tasks.sources.online import (
     FetchError,
+    ForbiddenError,
     OnlineSource,
     SourceClosedError,
     Span,
@@ -23,18 +22,11 @@ from tasks.sources.online import (
 )
 from tasks.sources.rate_limit import RateLimiter
 
-MAX_REPLY_BYTES = 50_000_000
 _ATTEMPTS = 5
-_CONNECT_SECONDS = 6
 _LONGEST_WAIT_SECONDS = 300
+_MINUTE = 60.0  # providers count requests by the minute
 _DOWN_AFTER_SITES = 10  # this many sites in a row without one good reply
-
-# urllib3 logs addresses, and SoDa's holds the user's e-mail address.
-logging.getLogger("urllib3").setLevel(logging.ERROR)
-
-
-class _NoConnectionError(TransientError):
-    pass
+_FORBIDDEN_AFTER_SITES = 3
 
 
 class Client:
@@ -42,11 +34,11 @@ class Client:
 
     def __init__(self, source: OnlineSource, settings: Settings, limiter: RateLimiter) -> None:
         self.source, self._settings, self._limiter = source, settings, limiter
-        self._failing: set[str] = set()
+        self._failing: set[str] = set()  # the sites that have failed since the last good reply
+        self._last_good = 0.0
 
     def download(self, site: Site, span: Span) -> bytes:
         """Ask for one span until a whole reply comes, or raise a FetchError."""
-        url = self.source.url(self._settings, site, span)
         backoff = self._settings.http_backoff_seconds
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(TransientError),
@@ -56,60 +48,69 @@ class Client:
             reraise=True,
         )
         try:
-            reply = retrying(self._attempt, url)
-        except _NoConnectionError:
-            reason = f"cannot be reached at {urlsplit(url).hostname}: check the network, and run again"
-            raise self._limiter.close(UnreachableError(reason)) from None
+            body = retrying(self._attempt, self.source.url(self._settings, site, span))
+        except transport.NoConnectionError as error:
+            raise self._limiter.close(UnreachableError(str(error))) from None
+        except ForbiddenError as error:
+            self._note_failure(site, error, _FORBIDDEN_AFTER_SITES, "this machine may be blocked, or the address wrong")
+            raise
         except TransientError as error:
-            self._failing.add(site.key)
-            if len(self._failing) >= _DOWN_AFTER_SITES:
-                reason = f"seems to be down: it {error}, as for {_DOWN_AFTER_SITES} sites in a row"
-                self._limiter.close(SourceClosedError(reason))
+            self._note_failure(site, error, _DOWN_AFTER_SITES, "it seems to be down")
             raise
         self._failing.clear()
-        return reply
+        self._last_good = time.monotonic()
+        return body
+
+    def _note_failure(self, site: Site, error: FetchError, limit: int, cause: str) -> None:
+        self._failing.add(site.key)
+        if len(self._failing) >= limit:
+            reason = f"{str(error).rstrip('.')}, for {limit} sites in a row, so it was asked no more: {cause}"
+            self._limiter.close(SourceClosedError(reason))
 
     def _attempt(self, url: str) -> bytes:
-        with self._limiter.request():
-            reply = self._get(url)
-            if isinstance(reply, FetchError):
-                raise reply
-            status, retry_after, body = reply
-            if status == 429 or status >= 500:
-                if retry_after > _LONGEST_WAIT_SECONDS:
-                    reason = f"asks to wait {retry_after / 60:.0f} minutes (HTTP {status}): run again later"
-                    raise self._limiter.close(SourceClosedError(reason))
-                self._limiter.pause(retry_after)
-                raise TransientError(f"answered HTTP {status}")
-            body = self._without_secret(body)
-            try:
-                self.source.check(status, body)
-            except SourceClosedError as error:  # before the slot passes to the next request
-                raise self._limiter.close(error) from None
-            return body
+        """Make a request, and make it again for as long as the provider only asks for patience."""
+        backoff, began = self._settings.http_backoff_seconds, time.monotonic()
+        pause = _MINUTE * min(max(backoff, 0.001), 1)
+        patience = max(1.25 * _MINUTE, 5 * pause)
+        while True:
+            with self._limiter.request():
+                try:
+                    status, retry_after, body = self._get(url)
+                    self._honour(status, retry_after)
+                    if status != 429:
+                        self.source.check(status, body)
+                        return body
+                    if (left := began + patience - time.monotonic()) <= 0:
+                        kind = FetchError if self._last_good > began else SourceClosedError
+                        raise kind("answered HTTP 429, too many requests, for over a minute: run again later")
+                    self._limiter.pause(max(retry_after, backoff) if retry_after > 0 else min(pause, left))
+                    pause = min(2 * pause, _MINUTE)
+                except SourceClosedError as error:  # before the slot passes to the next request
+                    raise self._limiter.close(error) from None
 
-    def _get(self, url: str) -> tuple[int, float, bytes] | FetchError:
-        """Make one request. Its error is returned, so that the library's, which quotes the address, is not chained."""
-        patience = self._settings.http_timeout_seconds
-        timeout = (min(_CONNECT_SECONDS, patience), patience)
-        body = bytearray()
-        try:
-            with requests.get(url, timeout=timeout, stream=True, allow_redirects=False) as response:
-                deadline = time.monotonic() + 5 * patience
-                while block := response.raw.read1(1 << 16, decode_content=True):
-                    body += block
-                    if max(len(body), _declared_length(response)) > MAX_REPLY_BYTES:
-                        return FetchError(f"sent a reply of over {MAX_REPLY_BYTES // 10**6} MB, the limit")
-                    if time.monotonic() > deadline:
-                        return TransientError("sent its reply too slowly")
-        except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError):
-            return TransientError(f"was silent for {patience:g} seconds")
-        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            never_connected = error.args and isinstance(error.args[0], urllib3.exceptions.MaxRetryError)
-            if never_connected or isinstance(error, requests.exceptions.InvalidURL):
-                return _NoConnectionError("cannot be reached")
-            return TransientError("cut its reply off")
-        return response.status_code, _retry_after(response), bytes(body)
+    def _honour(self, status: int, retry_after: float) -> None:
+        if status == 429 or status >= 500:
+            if retry_after > _LONGEST_WAIT_SECONDS:
+                minutes = f"{retry_after / 60:.0f} minutes"
+                raise SourceClosedError(f"answered HTTP {status}, and asks to wait {minutes}: run again later")
+            self._limiter.pause(retry_after)
+
+    def _get(self, url: str) -> transport.Reply:
+        """Make the request in a thread that can be left behind, so that a silent provider never delays Ctrl-C."""
+        future: Future[transport.Reply | FetchError] = Future()
+
+        def request() -> None:
+            try:
+                future.set_result(transport.get(url, self._settings.http_timeout_seconds))
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=request, daemon=True).start()
+        while not wait([future], timeout=0.2).done:
+            self._limiter.raise_if_stopped()
+        if isinstance(reply := future.result(), FetchError):
+            raise reply
+        return reply._replace(body=self._without_secret(reply.body))
 
     def _without_secret(self, body: bytes) -> bytes:
         """Blank the credential, which a service may echo in an error or in a header line."""
@@ -118,18 +119,3 @@ class Client:
             return body
         forms = (secret, quote(secret, safe=""), quote(quote(secret, safe="")), secret.replace("@", "%40"))
         return re.sub(b"|".join(re.escape(form.encode()) for form in forms), b"(address)", body, flags=re.I)
-
-
-def _declared_length(response: requests.Response) -> int:
-    length = response.headers.get("Content-Length", "")
-    return int(length) if length.isdecimal() else 0
-
-
-def _retry_after(response: requests.Response) -> float:
-    """Read Retry-After in seconds; the header holds either those or a date."""
-    header = response.headers.get("Retry-After", "")
-    with suppress(ValueError):
-        return float(header)
-    with suppress(ValueError):
-        return parsedate_to_datetime(header).timestamp() - time.time()
-    return 0.0

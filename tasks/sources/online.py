@@ -25,6 +25,12 @@ class Span(NamedTuple):
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
 
+    def overlaps(self, other: Span) -> bool:
+        return self.first <= other.last and other.first <= self.last
+
+    def within_years(self, first: int, last: int) -> Span:
+        return Span(max(self.first, date(first, 1, 1)), min(self.last, date(last, 12, 31)))
+
 
 class FetchError(Exception):
     """A request failed, and repeating it would not help."""
@@ -34,12 +40,33 @@ class TransientError(FetchError):
     """A request failed, and may succeed later."""
 
 
+class SpanRefusedError(FetchError):
+    """The source will not serve these days together, though it may serve some of them."""
+
+
+class ForbiddenError(FetchError):
+    """The source turns this client away."""
+
+
 class SourceClosedError(FetchError):
     """The source can serve no site in this run: its quota is spent, say."""
 
 
 class UnreachableError(SourceClosedError):
     """No connection to the source could be made."""
+
+
+class StoppedError(SourceClosedError):
+    """The run is stopping, and asks for nothing more."""
+
+
+def status_error(status: int, message: str) -> FetchError:
+    """Make the error for an HTTP status other than 200, with the source's own message if it sent one."""
+    said = f": {message[:300]}" if message else ""
+    if status >= 500 or status == 408:
+        return TransientError(f"answered HTTP {status}{said}")
+    kind = {401: ForbiddenError, 403: ForbiddenError, 422: SpanRefusedError}.get(status, FetchError)
+    return kind(f"refused the request (HTTP {status}){said}")
 
 
 class Limits(NamedTuple):
@@ -61,6 +88,8 @@ class OnlineSource:
     parse: Callable[[bytes], SiteSeries]  # raises FetchError
     limits: Callable[[Settings], Limits]
     secret: Callable[[Settings], str | None] = lambda _: None  # raises InputError if it is needed and unset
+    years_per_request: int = 1  # calendar years
+    publishes_all_at_once: bool = False  # new data come for all places together, so a few sites tell for the rest
 
     @property
     def last_served(self) -> date:

@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 
 from solarcore.errors import InputError
 from solarcore.variables import Kind
-from tasks.sources.online import FetchError, Limits, OnlineSource, Span, TransientError
+from tasks.sources.online import FetchError, Limits, OnlineSource, Span, TransientError, status_error
 
 if TYPE_CHECKING:
     from tasks.config.settings import Settings
@@ -35,7 +35,7 @@ def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
 
 def _check(status: int, body: bytes) -> None:
     if status != 200:
-        raise FetchError(f"refused the request (HTTP {status}){_complaint(_document(body))}")
+        raise status_error(status, _complaint(_document(body)))
     if not body.lstrip().startswith(b"{") or body.count(b"{") != body.count(b"}"):
         raise TransientError("sent a reply that is cut off or not JSON")
 
@@ -68,7 +68,7 @@ def _complaint(document: Any) -> str:
         f"{item.get('msg')} ({'.'.join(map(str, item.get('loc', [])))})" if isinstance(item, dict) else str(item)
         for item in (found if isinstance(found, list) else [found])
     ]
-    return ": " + " ".join(texts) if texts else ""
+    return " ".join(texts)
 
 
 HOURLY = OnlineSource(
@@ -82,6 +82,8 @@ HOURLY = OnlineSource(
     check=_check,
     parse=lambda body: _parse(body, _HOURLY),
     limits=lambda settings: Limits(at_once=4, per_minute=settings.power_requests_per_minute),
+    years_per_request=5,  # a reply's size is capped, at about 30 parameter-years
+    publishes_all_at_once=True,
 )
 MONTHLY = replace(
     HOURLY,
@@ -89,4 +91,5 @@ MONTHLY = replace(
     kind=Kind.MONTHLY_MEANS,
     url=lambda settings, site, _: _url(settings, "climatology", _MONTHLY, site),
     parse=lambda body: _parse(body, _MONTHLY),
+    publishes_all_at_once=False,
 )

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from tasks import now
 from tasks.config.home import replacing
-from tasks.errors import store_error
-from tasks.sources.online import Limits, SourceClosedError
+from tasks.errors import StoreWriteError
+from tasks.sources.online import Limits, SourceClosedError, StoppedError
 
 _MINUTE = 60.0
 
@@ -35,6 +35,15 @@ class RateLimiter:
         self._closed.set()
         return refusal
 
+    def stop(self) -> None:
+        """Close for a run that is stopping, which also gives up the requests under way."""
+        self._refusal = StoppedError("was not asked, since the run stopped")
+        self._closed.set()
+
+    def raise_if_stopped(self) -> None:
+        if isinstance(self._refusal, StoppedError):
+            raise copy(self._refusal)
+
     def pause(self, seconds: float) -> None:
         """Make all requests wait, which is what a provider means when it asks one to."""
         self._paused_until = max(self._paused_until, time.monotonic() + seconds)
@@ -51,7 +60,9 @@ class RateLimiter:
             with self._turn:
                 if self._recent and len(self._recent) == self._limits.per_minute:
                     self.sleep(self._recent[0] + _MINUTE - time.monotonic())
-                self.sleep(self._paused_until - time.monotonic())
+                self.sleep(0)
+                while (paused := self._paused_until - time.monotonic()) > 0:  # the pause may grow meanwhile
+                    self.sleep(paused)
                 self._count_for_today()
                 self._recent.append(time.monotonic())
             yield
@@ -70,7 +81,7 @@ class RateLimiter:
             with replacing(self._ledger) as path:
                 path.write_text(json.dumps({day: used + 1}))
         except OSError as error:
-            raise store_error(error) from error
+            raise StoreWriteError(error) from error
 
     def _used_on(self, day: str) -> int:
         """Read the day's count. An unreadable ledger starts again: the provider keeps the count that matters."""

@@ -1,17 +1,19 @@
 """What the local stages of a run share. It holds credentials and the draft, and never leaves this process."""
 
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tasks.config.home import Home
-from tasks.plan.gaps import Asked, missing_spans, recent_requests
+from tasks.plan.gaps import missing_spans
 from tasks.plan.jobs import Plan, Say, SiteJob
 from tasks.sources.catalog import SOURCES
 from tasks.sources.http import Client
-from tasks.sources.online import SourceClosedError, Span
+from tasks.sources.online import Span
 from tasks.sources.rate_limit import RateLimiter
 from tasks.store import raw
+from tasks.store.attempts import Attempts, stored_attempts
 from tasks.store.draft import Draft, open_draft
 from tasks.store.migrations import Connection
 
@@ -25,18 +27,21 @@ class RunContext:
     reader: Connection  # to the draft, for the flow's thread
     clients: Mapping[str, Client]  # by source
     limiters: Mapping[str, RateLimiter]  # by provider
-    recent: Mapping[tuple[str, str], list[Asked]]
+    attempts: Mapping[tuple[str, str], Attempts]  # before this run
+    stopped: threading.Event = field(default_factory=threading.Event)
 
     @property
     def run_id(self) -> str:
         return self.draft.run.run_id
 
     def missing_spans(self, job: SiteJob) -> list[Span]:
-        return missing_spans(job, self.reader, self.recent.get((job.feed.site, job.feed.source), []))
+        return missing_spans(job, self.reader, self.attempts[job.feed.site, job.feed.source])
 
-    def stop_fetching(self) -> None:
+    def stop(self) -> None:
+        """Begin no more sites, and give up the requests under way."""
+        self.stopped.set()
         for limiter in self.limiters.values():
-            limiter.close(SourceClosedError("was not asked, since the run stopped"))
+            limiter.stop()
 
 
 @contextmanager
@@ -51,4 +56,4 @@ def open_run(plan: Plan, home: Home, run_id: str, say: Say, data_docs: bool = Fa
     with open_draft(home, run_id, plan.flow, record, say) as draft, draft.connection.cursor() as reader:
         for key, packed in plan.files.items():
             raw.put_pending(home, key, packed)
-        yield RunContext(home, plan.flow, data_docs, draft, reader, clients, limiters, recent_requests(reader))
+        yield RunContext(home, plan.flow, data_docs, draft, reader, clients, limiters, stored_attempts(reader))

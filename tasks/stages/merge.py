@@ -13,6 +13,7 @@ from solarcore.variables import IRRADIANCE, Kind
 from tasks.formats.site_series import has_value
 
 _BOOKKEEPING = ["flags", "usable", "reply"]
+_ROUNDING = {Kind.INTERVALS: 0.51, Kind.MONTHLY_MEANS: 0.0051}  # to whole W/m², or to hundredths of kWh/m²/day
 
 
 class Merged(NamedTuple):
@@ -46,6 +47,24 @@ def merge(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame, *, keep_component
         added=int((has_value(new) & ~over_value).sum()),
         revised=int((has_value(new) & over_value & ~_identical(kind, new, stored)).sum()),
     )
+
+
+def with_stored_components(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Where a new row has the stored GHI and no other component, put the stored row in its place.
+
+    Also gives the other new rows that would cost a stored DHI.
+    """
+    (start, end), (stored_start, stored_end) = _extent(kind, new), _extent(kind, stored)
+    twin = np.minimum(np.searchsorted(stored_start, start), len(stored) - 1)
+    bare = ~np.isnan(_values(new, "ghi")) & np.isnan(_values(new, "dhi")) & np.isnan(_values(new, "dni"))
+    costs_dhi = bare & (_best_under(kind, new, stored, stored["dhi"].notna().to_numpy().astype(np.int64)) > 0)
+    same_ghi = np.abs(_values(new, "ghi") - _values(stored, "ghi")[twin]) <= _ROUNDING[kind]
+    agrees = costs_dhi & same_ghi & (stored_start[twin] == start) & (stored_end[twin] == end)
+    kept = stored.iloc[twin[agrees]].set_axis(new.index[agrees])
+    frame = new.astype({"reply": "str"})
+    for column in new.columns.intersection(stored.columns).difference(["year", "month", "minutes"]):
+        frame.loc[agrees, column] = kept[column].to_numpy()
+    return frame.astype({"reply": "category"}), new[costs_dhi & ~agrees]
 
 
 def _extent(kind: Kind, frame: pd.DataFrame) -> tuple[Floats, Floats]:

@@ -9,7 +9,6 @@ from solarcore.variables import Kind
 from tasks.formats.site_series import SiteSeries, has_value
 from tasks.plan.jobs import SiteJob
 from tasks.sources.catalog import SOURCES
-from tasks.sources.online import FetchError
 from tasks.stages.values import Parsed, Validated
 from tasks.store.migrations import Connection
 from tasks.store.raw import RawPayload
@@ -38,7 +37,7 @@ def unchanged(job: SiteJob, payloads: Sequence[RawPayload], connection: Connecti
     for payload in payloads:
         try:
             series = parse(job, payload)
-        except FetchError:
+        except Exception:  # `validate` meets it again, and reports it
             return None
         if not is_stored(connection, job.feed, series.frame):
             return None

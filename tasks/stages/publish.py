@@ -7,26 +7,36 @@ from datetime import timedelta
 
 from tasks import now
 from tasks.errors import RunError
-from tasks.plan.gaps import GAP_RETRY_DAYS
 from tasks.stages.context import RunContext
-from tasks.stages.values import RunSummary, SiteOutcome
+from tasks.stages.values import Progress, RunSummary, SiteOutcome
 from tasks.store import writer
+from tasks.store.attempts import RETRY_DAYS
 from tasks.store.select import Row
 
+_HOW_TO_GO_ON = "Repeat the command to go on: what was fetched is not asked for again."
 
-def publish(outcomes: Sequence[SiteOutcome], run: RunContext) -> RunSummary:
-    """Publish the draft, and then write Data Docs if they are wanted."""
-    if run.flow == "backfill":
+
+def publish(outcomes: Sequence[SiteOutcome], progress: Progress, run: RunContext) -> RunSummary:
+    """Publish the draft with these outcomes, and at the run's end write Data Docs if they are wanted."""
+    summary = RunSummary((*progress.published, *outcomes))
+    if progress.interrupted and not summary.outcomes:
+        raise RunError(f"Interrupted before any site was finished, so nothing has changed. {_HOW_TO_GO_ON}")
+    if run.flow == "backfill" and not progress.published:
         _stop_if_offline(outcomes)
-    summary = RunSummary(tuple(outcomes))
+    done = f"{progress.sites_done:,} of {progress.sites:,} sites"
+    interruption = f"Interrupted with {done} stored, and the rest unchanged" if progress.interrupted else None
+
     _write_records(outcomes, run)
     run.draft.publish(
         {outcome.site for outcome in outcomes},
         [key for outcome in outcomes for key in outcome.handled],
-        state="failed" if summary.failed else "completed",
-        **summary.counts(),
+        "running" if not progress.is_last else "failed" if summary.failed or interruption else "completed",
+        error=interruption,
+        **summary.counts(),  # type: ignore[arg-type]
     )
-    return _with_data_docs(summary, run) if run.data_docs else summary
+    if interruption:
+        summary = replace(summary, errors=(f"{interruption}. {_HOW_TO_GO_ON}",))
+    return _with_data_docs(summary, run) if run.data_docs and progress.is_last else summary
 
 
 def _stop_if_offline(outcomes: Sequence[SiteOutcome]) -> None:
@@ -43,7 +53,7 @@ def _write_records(outcomes: Sequence[SiteOutcome], run: RunContext) -> None:
     connection = run.draft.connection
     known = {name for (name,) in connection.execute("SELECT reply FROM replies").fetchall()}
     replies = {row["reply"]: row for row in reversed(records("replies")) if row["reply"] not in known}
-    writer.forget_requests(connection, up_to=now.today() - timedelta(GAP_RETRY_DAYS))
+    writer.forget_requests(connection, up_to=now.today() - timedelta(RETRY_DAYS))
     writer.insert(connection, "replies", reversed(replies.values()), run_id=run.run_id)
     writer.insert(connection, "requests", records("requests"))
     writer.insert(connection, "quality_checks", records("quality_checks"), run_id=run.run_id)
@@ -60,8 +70,8 @@ def _with_data_docs(summary: RunSummary, run: RunContext) -> RunSummary:
         return replace(summary, data_docs=write_data_docs(validations, run.run_id, folder))
     except Exception as error:  # Great Expectations wraps the disk's errors in many of its own
         cause = " ".join(str(error).split()).rstrip(".")
-        return replace(
-            summary,
-            error=f"The results are stored, but Data Docs could not be written to {folder} ({cause}): "
-            "make that a folder that can be written, and run `solarcore recompute --data-docs`.",
+        message = (
+            f"The results are stored, but Data Docs could not be written to {folder} ({cause}): "
+            "make that a folder that can be written, and run `solarcore recompute --data-docs`."
         )
+        return replace(summary, errors=(*summary.errors, message))

@@ -1,5 +1,6 @@
 """Save: write one job's readings and results to the draft. This is the one writer."""
 
+import errno
 import json
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,12 +8,13 @@ from dataclasses import replace
 from solarcore.studies.analysis import Tables
 from solarcore.variables import Kind
 from tasks import now
-from tasks.plan.gaps import Asked
 from tasks.plan.jobs import Purpose, SiteJob
 from tasks.report.answers import only_flags
+from tasks.stages.bad_years import sort_bad_years, still_left_out, worded
 from tasks.stages.context import RunContext
 from tasks.stages.values import SiteFailure, SiteOutcome, Validated
 from tasks.store import raw, writer
+from tasks.store.attempts import Asked
 from tasks.store.feeds import Results
 from tasks.store.migrations import Connection
 from tasks.store.raw import RawPayload
@@ -29,18 +31,27 @@ def save(
     run: RunContext,
 ) -> SiteOutcome:
     """Write the results, if there are any, and in any case give the record of the attempt."""
-    error = "; ".join([*(failure.message for failure in failures), *validated.errors]) or None
     # A failed import may have been given the wrong place or options, so nothing of it stays.
-    discarded = bool(job.files and error)
-    idle = job.purpose is Purpose.NIGHTLY and tables is None and error == job.feed.last_error
+    discarded = bool(job.files and (failures or validated.errors))
+    parsed = [payload for payload in payloads if payload.key in validated.parsed and not discarded]
+    if failure := _keep(parsed, run):
+        failures, tables, parsed, discarded = [*failures, failure], None, [], bool(job.files)
+
+    connection, before = run.draft.connection, run.attempts[job.feed.site, job.feed.source].left_out
+    bad = sort_bad_years(job, [*failures, *validated.bad_years], before, connection)
+    lasting = _joined(*(failure.message for failure in failures if not failure.span), *validated.errors, *bad.errors)
+    error = _joined(lasting, *worded(bad.new))
+    idle = job.purpose is Purpose.NIGHTLY and tables is None and lasting == job.feed.last_error
     saved_site = False
     if not (discarded or idle):
-        saved_site = write(run.draft.connection, job, validated, tables, run.run_id, error)
+        saved_site = write(connection, job, validated, tables, run.run_id, lasting)
 
-    parsed = [payload for payload in payloads if payload.key in validated.parsed and not discarded]
-    for payload in parsed:
-        raw.keep(run.home, payload)
-    taken = parsed if tables is not None or not error else []  # the days of any other reply are still missing
+    # The days of a reply that was rejected, or whose results could not be computed, are still missing.
+    taken = parsed if tables is not None or not (validated.errors or validated.frame is not None) else []
+    answered = [payload.span for payload in taken if payload.span]
+    left_out = still_left_out(before, answered, bad, all_asked=job.purpose is Purpose.NIGHTLY and not lasting)
+    if left_out != before:
+        writer.put_left_out(connection, job.feed, left_out)
     return SiteOutcome(
         job.feed.site,
         job.feed.source,
@@ -51,7 +62,7 @@ def save(
         error=error,
         unreachable=any(failure.unreachable for failure in failures),
         saved_site=saved_site,
-        notes=_notes(job, validated, tables, error),
+        notes=(*_notes(job, validated, tables, error), *worded(bad.repeated)),
         records={
             "quality_checks": [finding._asdict() for finding in validated.findings],
             "replies": [_reply(payload, validated) for payload in parsed],
@@ -61,7 +72,7 @@ def save(
                 if payload.span
             ],
         },
-        handled=tuple(payload.key for payload in payloads),
+        handled=() if any(failure.ours for failure in failures) else tuple(payload.key for payload in payloads),
         validations=validated.validations,
     )
 
@@ -87,8 +98,29 @@ def write(
         elevations = [job.site.elevation_m, *(parsed.elevation_m for parsed in validated.parsed.values())]
         site = replace(job.site, elevation_m=next((e for e in elevations if e is not None), None))
         writer.put_site(connection, site, job.choices.albedo)
+    elif job.wanted:
+        writer.set_paused(connection, [feed.site], job.site.paused)
     connection.commit()
     return up_to_date
+
+
+def _keep(payloads: list[RawPayload], run: RunContext) -> SiteFailure | None:
+    """Keep the raw replies. A fault in the site's own folder is its own, unless the disk is full."""
+    try:
+        for payload in payloads:
+            raw.keep(run.home, payload)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        folder = f"raw/{payloads[0].name.rpartition('/')[0]}"
+        return SiteFailure(
+            f"the home's {folder} cannot be written ({error.strerror}): mend that, and run again", ours=True
+        )
+    return None
+
+
+def _joined(*messages: str | None) -> str | None:
+    return "; ".join(dict.fromkeys(filter(None, messages))) or None
 
 
 def _reply(payload: RawPayload, validated: Validated) -> Row:
@@ -100,6 +132,7 @@ def _reply(payload: RawPayload, validated: Validated) -> Row:
 def _notes(job: SiteJob, validated: Validated, tables: Tables | None, error: str | None) -> tuple[str, ...]:
     warnings = [finding for finding in validated.findings if finding.outcome == "warn"]
     notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, job.feed.source)]
+    notes += validated.notes
     if validated.revised and tables is not None:
         unit = "months" if job.feed.kind is Kind.MONTHLY_MEANS else "intervals"
         notes.append(f"{validated.revised:,} {unit} overlap earlier values and replace them: the later wins")

@@ -2,31 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from expectations.findings import Finding, rejection_of, worst_of
-from expectations.structure import Batch, check_structure
+from expectations.revisions import check_revision
+from expectations.structure import check_structure
 from expectations.validator import Validator
-from expectations.verdicts import judge
-from solarcore.studies.scoring import measured_planes
+from expectations.verdicts import Verdict, judge
 from solarcore.variables import Kind
-from tasks.formats.site_series import SiteSeries, has_value
-from tasks.plan.jobs import SiteJob
-from tasks.sites.site import distance_km
+from tasks.formats.site_series import has_value
+from tasks.plan.gaps import revision_window
+from tasks.plan.jobs import Purpose, SiteJob
 from tasks.sources.catalog import SOURCES
-from tasks.sources.online import FetchError
-from tasks.stages.merge import Merged, merge, same_readings, trimmed
+from tasks.sources.online import FetchError, Span
+from tasks.stages.batches import NewData, as_asked, batches, frame_of
+from tasks.stages.merge import Merged, merge, same_readings, trimmed, with_stored_components
 from tasks.stages.parse import describe, parse
-from tasks.stages.values import Validated
+from tasks.stages.values import SiteFailure, Validated
 from tasks.store.raw import RawPayload
 
-
-class _New(NamedTuple):
-    payload: RawPayload
-    series: SiteSeries
+_OF_THE_WHOLE = ("coverage", "outlier_year")  # checks whose verdict on a part of the data does not count
 
 
 def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame, data_docs: bool = False) -> Validated:
@@ -34,21 +30,22 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
     new, errors = [], []
     for payload in payloads:
         try:
-            new.append(_New(payload, parse(job, payload)))
+            new.append(NewData(payload, parse(job, payload)))
         except FetchError as error:
             errors.append(f"{SOURCES[job.feed.source].title} {str(error).rstrip('.')}")
 
-    checks = _Checks(job)
-    merged = checks.merge_all(stored, new)
-    findings = [_with_fitting_advice(job, finding) for finding in checks.findings]
-    if rejection := rejection_of(findings):
+    checks = _Checks(job, stored)
+    merged = checks.merge_all(new)
+    if rejection := rejection_of(checks.findings):
         errors.append(f"rejected, because {rejection}")
     validated = Validated(
         job.label,
         job.site,
-        findings=tuple(findings),
+        findings=checks.all_findings(),
         parsed={payload.key: describe(series) for payload, series in new},
         errors=tuple(dict.fromkeys(errors)),
+        bad_years=() if rejection else tuple(checks.bad_years),
+        notes=() if rejection else tuple(checks.notes),
         validations=tuple(checks.validator.results) if data_docs else (),
     )
     changed = not (rejection or same_readings(job.feed.kind, merged.frame, stored))
@@ -60,23 +57,23 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
 class _Checks:
     """The checks of one job, and what they have found so far."""
 
-    def __init__(self, job: SiteJob) -> None:
+    def __init__(self, job: SiteJob, stored: pd.DataFrame) -> None:
         self.validator = Validator()
         self.findings: list[Finding] = []
-        self._job, self._kind = job, job.feed.kind
+        self.bad_years: list[SiteFailure] = []
+        self.notes: list[str] = []
+        self._of_bad_years: list[Finding] = []
+        self._job, self._kind, self._stored = job, job.feed.kind, stored
         self._how: dict[str, str] | None = None
 
-    def merge_all(self, stored: pd.DataFrame, new: list[_New]) -> Merged:
+    def merge_all(self, new: list[NewData]) -> Merged:
         """Check each batch, merge it, and check the whole, since runs and months reach across batches."""
-        total, judged_whole = Merged(stored), False
-        for batch in _batches(self._job, new, stored):
-            self._how = batch[0].series.how if self._job.files else None
-            parts = [_as_asked(self._job, each) for each in batch]
-            self.findings = worst_of([check_structure(self.validator, self._kind, parts)], self.findings)
+        total, judged_whole = Merged(self._stored), False
+        for batch in batches(self._job, new, self._stored):
+            self._add([check_structure(self.validator, self._kind, [as_asked(self._job, each) for each in batch])])
             if rejection_of(self.findings):
                 return total
-            whole = _frame_of(self._kind, batch)
-            judged = self._judged(trimmed(whole))
+            whole, judged = self._check_file(batch[0], total.frame) if self._job.files else self._check_replies(batch)
             if rejection_of(self.findings):
                 return total
             judged_whole = total.frame.empty or bool(self._job.feed.typical)
@@ -84,55 +81,96 @@ class _Checks:
             total = Merged(frame, total.added + added, total.revised + revised)
         return total if judged_whole else total._replace(frame=self._judged(total.frame))
 
+    def all_findings(self) -> tuple[Finding, ...]:
+        """Give one finding for each check. A warning about the stored data outranks a year that is not stored."""
+        found = {finding.check_name: finding for finding in self.findings}
+        for bad in self._of_bad_years:
+            other = found.get(bad.check_name, Finding(bad.check_name))
+            both = other._replace(detail=f"{other.detail}; {bad.detail}")
+            found[bad.check_name] = bad._replace(value=other.value) if other.outcome == "pass" else both
+        return tuple(found.values())
+
+    def _check_file(self, file: NewData, stored: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Give a file's rows, and those from its first value to its last with their verdicts."""
+        self._how, whole = file.series.how, frame_of(self._kind, [file])
+        if self._job.feed.nightly_from and not stored.empty:
+            whole, lost = with_stored_components(self._kind, stored, whole)
+            if not lost.empty:
+                command = _refresh_command(self._job, lost.index, lost.index)
+                self.notes.append(
+                    f"{len(lost):,} stored values lose their DHI, because the file has none and its GHI differs; "
+                    f"{command} brings back the source's own"
+                )
+        return whole, self._judged(trimmed(whole))
+
+    def _check_replies(self, batch: list[NewData]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Give the same of a source's replies, less any new year that a check rejects by itself."""
+        whole = frame_of(self._kind, batch)
+        while not (values := trimmed(whole)).empty:
+            verdict = self._verdict(values)
+            judged = values.assign(flags=verdict.flags, usable=verdict.usable)
+            self._check_revision(judged)
+            spans = _spans_in(verdict.rejected_years, batch) if self._kind is Kind.INTERVALS else []
+            if not spans or rejection_of(self.findings) or any(map(self._overlaps_revision_window, spans)):
+                self._add(verdict.findings)
+                return whole, judged
+            failed = [finding for finding in verdict.findings if finding.outcome == "fail"]
+            self.bad_years += [SiteFailure(str(rejection_of(failed)), span=span) for span in spans]
+            self._of_bad_years += [each._replace(detail=f"{each.detail}, so that is left out") for each in failed]
+            whole = whole[~pd.DatetimeIndex(whole.index).year.isin(verdict.rejected_years)]
+        return whole, values.assign(usable=False)
+
+    def _check_revision(self, judged: pd.DataFrame) -> None:
+        if self._job.purpose is Purpose.REFRESH:
+            return
+        if found := check_revision(self.validator, self._kind, self._stored, judged):
+            if found.outcome == "fail":
+                command = _refresh_command(self._job, judged.index.intersection(self._stored.index), judged.index)
+                found = found._replace(detail=f"{found.detail}; if the new values are right, {command} takes them")
+            self._add([found])
+
+    def _overlaps_revision_window(self, span: Span) -> bool:
+        if self._stored.empty or not self._stored["usable"].any():
+            return False
+        return span.overlaps(revision_window(self._stored.index[self._stored["usable"]][-1].date()))
+
+    def _verdict(self, frame: pd.DataFrame) -> Verdict:
+        site, whole = self._job.site, bool(self._job.feed.typical)
+        return judge(self.validator, self._kind, frame, site.latitude, site.longitude, whole, self._how)
+
     def _judged(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Add the verdicts to a frame. Gaps are judged on the latest frame alone, which is the fullest."""
+        """Add the verdicts to a frame."""
         if frame.empty:
             return frame.assign(usable=False)
-        site, whole = self._job.site, bool(self._job.feed.typical)
-        verdict = judge(self.validator, self._kind, frame, site.latitude, site.longitude, whole, self._how)
-        self.findings = worst_of(verdict.findings, [each for each in self.findings if each.check_name != "coverage"])
+        verdict = self._verdict(frame)
+        self._add(verdict.findings)
         return frame.assign(flags=verdict.flags, usable=verdict.usable)
 
+    def _add(self, findings: list[Finding]) -> None:
+        """Keep each check's gravest finding, and advice on reading a file only where there is a file."""
+        if self._job.files or not self._job.feed.nightly_from:
+            findings = [each.advised("" if self._job.files else "import the file again, and ") for each in findings]
+        outdated = {each.check_name for each in findings} & set(_OF_THE_WHOLE)
+        self.findings = worst_of(findings, [each for each in self.findings if each.check_name not in outdated])
+
     def _merge(self, stored: pd.DataFrame, new: pd.DataFrame) -> Merged:
+        if new.empty:
+            return Merged(stored)
         merged = merge(self._kind, stored, new, keep_components=not self._job.files)
         replaces_all = self._job.feed.typical and has_value(new).any()
         return merged._replace(frame=trimmed(new)) if replaces_all else merged
 
 
-def _with_fitting_advice(job: SiteJob, finding: Finding) -> Finding:
-    """Keep advice on reading a file only where there is a file."""
-    if job.files:
-        return finding.advised()
-    return finding._replace(advice="") if job.feed.nightly_from else finding.advised("import the file again, and ")
+def _spans_in(years: Sequence[int], batch: list[NewData]) -> list[Span]:
+    """List the days of these years that were asked for."""
+    asked = [each.payload.span for each in batch if each.payload.span]
+    return [span.within_years(y, y) for y in years for span in asked if span.first.year <= y <= span.last.year]
 
 
-def _batches(job: SiteJob, new: list[_New], stored: pd.DataFrame) -> list[list[_New]]:
-    """Group what is checked together: a source's replies, which never overlap, or else each file in its turn."""
-    new = [each for each in new if not each.series.frame.empty]
-    if job.files:
-        return [[each] for each in new]
-    unpublished = stored.empty and not any(has_value(each.series.frame).any() for each in new)
-    return [new] if new and not unpublished else []
-
-
-def _as_asked(job: SiteJob, new: _New) -> Batch:
-    """Pair a series with what was asked of it. A file was asked nothing: its place decided its site."""
-    series, site = new.series, job.site
-    if job.files:
-        return Batch(series.frame)
-    km = distance_km(series.latitude, series.longitude, site.latitude, site.longitude)
-    return Batch(series.frame, km, new.payload.span if series.kind is Kind.INTERVALS else None)
-
-
-def _frame_of(kind: Kind, batch: list[_New]) -> pd.DataFrame:
-    """Join a batch's readings in time order, each row with the name of its reply."""
-    names = pd.Index([each.payload.name for each in batch])
-    frame = pd.concat([each.series.frame for each in batch], ignore_index=kind is Kind.MONTHLY_MEANS)
-    distinct = names.unique()
-    codes = np.repeat(distinct.get_indexer(names), [len(each.series.frame) for each in batch])
-    frame["reply"] = pd.Categorical.from_codes(codes, distinct)
-    frame = frame.drop(columns=["stamp"] if measured_planes(frame) else ["stamp", "albedo"], errors="ignore")
-    return frame.sort_values(["year", "month"]) if kind is Kind.MONTHLY_MEANS else frame.sort_index()
+def _refresh_command(job: SiteJob, from_first: pd.Index, to_last: pd.Index) -> str:
+    """Spell the command that asks for stored days again."""
+    days = f" --start {from_first[0]:%Y-%m-%d} --end {to_last[-1]:%Y-%m-%d}" if job.feed.kind is Kind.INTERVALS else ""
+    return f"`solarcore backfill {job.feed.site} --source {job.feed.source}{days} --refresh`"
 
 
 def _untrimmed(judged: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,9 @@ import pandas as pd
 
 from expectations.findings import Finding
 from tasks.sites.site import Site
+from tasks.sources.online import Span
 from tasks.store.select import Row
+from tasks.words import counted
 
 
 class Parsed(NamedTuple):
@@ -26,6 +28,9 @@ class SiteFailure(NamedTuple):
 
     message: str
     unreachable: bool = False  # no connection to the source could be made
+    transient: bool = False
+    span: Span | None = None  # the days of one year, if only they are at fault
+    ours: bool = False  # the replies are not at fault, and wait for the next run
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class Validated:
     findings: tuple[Finding, ...] = ()
     parsed: Mapping[str, Parsed] = field(default_factory=dict)  # by payload key
     errors: tuple[str, ...] = ()  # why a payload could not be parsed, or the data were rejected
+    bad_years: tuple[SiteFailure, ...] = ()  # rejected alone, while the rest were taken
+    notes: tuple[str, ...] = ()
     validations: tuple[Any, ...] = ()  # Great Expectations' own results, if Data Docs are wanted
 
 
@@ -71,13 +78,30 @@ class SiteOutcome:
         return {name: getattr(self, name) for name in names}
 
 
+class Progress(NamedTuple):
+    """How far a run has come when it publishes."""
+
+    published: tuple[SiteOutcome, ...]  # earlier in the run
+    sites_done: int
+    sites: int
+    interrupted: bool = False
+
+    @property
+    def is_last(self) -> bool:
+        return self.interrupted or self.sites_done == self.sites
+
+    @property
+    def task_name(self) -> str:
+        return "publish" if self.is_last else f"publish {self.sites_done} of {self.sites}"
+
+
 @dataclass(frozen=True)
 class RunSummary:
     """A run that has been published."""
 
     outcomes: tuple[SiteOutcome, ...]
     data_docs: Path | None = None
-    error: str | None = None  # what went wrong after publishing
+    errors: tuple[str, ...] = ()  # an interruption, or what went wrong after publishing
 
     @property
     def failed(self) -> list[SiteOutcome]:
@@ -89,7 +113,8 @@ class RunSummary:
             f"{n} {state}" for state in ("updated", "unchanged", "failed") if (n := outcomes.count(state))
         )
         requests, added, revised = self.counts().values()
-        return f"{states}; {requests} requests, {added:,} values added, {revised:,} revised"
+        values = f"{counted(added, 'value')} added, {revised:,} revised"
+        return f"{states or 'Nothing was due'}; {counted(requests, 'request')}, {values}"
 
     def counts(self) -> dict[str, int]:
         return {name: sum(getattr(each, name) for each in self.outcomes) for name in ("requests", "added", "revised")}

@@ -7,6 +7,9 @@ from typing import Any
 import duckdb
 
 from solarcore.errors import InputError
+from tasks.config.home import Home
+from tasks.errors import is_interrupt
+from tasks.store.integrity import check_blocks, may_be_damage
 from tasks.store.migrations import Connection
 
 # MULTI is a PIVOT that finds its own columns. The connection is read-only: this is for a clear message.
@@ -14,7 +17,7 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.St
 
 
 @contextmanager
-def users_query(connection: Connection, sql: str) -> Iterator[None]:
+def users_query(home: Home, connection: Connection, sql: str) -> Iterator[None]:
     """Check a query, and word any error in running it or fetching its rows as the user's to mend."""
     try:
         statements = connection.extract_statements(sql)
@@ -24,6 +27,10 @@ def users_query(connection: Connection, sql: str) -> Iterator[None]:
     except duckdb.PermissionException:
         raise InputError("`sql` reads the store alone: open results.duckdb in DuckDB to join other files.") from None
     except duckdb.Error as error:
+        if is_interrupt(error):
+            raise
+        if may_be_damage(error):
+            check_blocks(home, connection)
         cause = " ".join(str(error).split("\n\nLINE")[0].split())
         raise InputError(f"The query failed: {cause}") from None
 

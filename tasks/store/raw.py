@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tasks.config.home import Home, replacing
-from tasks.errors import store_error
+from tasks.errors import StoreWriteError
 
 if TYPE_CHECKING:
     from tasks.formats.site_series import SiteSeries
@@ -64,7 +64,7 @@ def put_pending(home: Home, key: str, packed: bytes) -> None:
         with replacing(_pending_path(home, key)) as path:
             path.write_bytes(packed)
     except OSError as error:
-        raise store_error(error) from error
+        raise StoreWriteError(error) from error
 
 
 def left_over(home: Home, key: str) -> bytes | None:

@@ -3,6 +3,8 @@
 The frame is that of a `SiteSeries`, plus `flags`, `usable`, and the `reply` that each row came from.
 """
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from tasks.store.feeds import USABLE, Feed
 from tasks.store.migrations import Connection
 
 _OF_FEED = "WHERE site = ? AND source = ?"
+_PRESENT = " AND ".join([*(f"{each.column} IS NOT NULL" for each in VARIABLES if each.required), USABLE])
 
 
 def _variables(kind: Kind) -> str:
@@ -52,13 +55,21 @@ def load_readings(connection: Connection, feed: Feed) -> pd.DataFrame:
     return frame.tz_localize("UTC")
 
 
+def stored_extents(connection: Connection) -> dict[tuple[str, str], tuple[date, bool]]:
+    """Give each enrolled feed's last day with a usable hour, and whether it has no gap up to that day's end."""
+    sql = f"""SELECT site, source, max(time_utc)::DATE AS newest,
+                  sum(minutes) >= 1440 * (newest - any_value(nightly_from) + 1)
+              FROM irradiance JOIN feeds USING (site, source)
+              WHERE time_utc >= nightly_from AND {_PRESENT} GROUP BY site, source"""
+    return {(site, source): (newest, whole) for site, source, newest, whole in connection.execute(sql).fetchall()}
+
+
 def hours_by_day(connection: Connection, feed: Feed) -> pd.Series:
     """Count each UTC day's usable hours. A value that a check has dropped is a gap, which the source may mend."""
     if not feed.results:
         return pd.Series(index=pd.DatetimeIndex([]), dtype=float)
-    present = " AND ".join(f"{each.column} IS NOT NULL" for each in VARIABLES if each.required)
     sql = f"""SELECT time_utc::DATE AS day, sum(minutes)::DOUBLE / 60 AS hours FROM irradiance {_OF_FEED}
-              AND {present} AND {USABLE} GROUP BY day"""
+              AND {_PRESENT} GROUP BY day"""
     found = connection.execute(sql, [feed.site, feed.source]).fetchnumpy()
     return pd.Series(found["hours"], pd.DatetimeIndex(found["day"])).sort_index()
 

@@ -295,10 +295,13 @@ _TABLES = (
         "Every run",
         (RUN.meaning("The run's id, which is also that of its Prefect flow run"),),
         (
-            _text("flow", "demo, backfill, nightly, import, recompute or remove"),
+            _text("flow", "demo, backfill, nightly, import, recompute, remove, pause or restore"),
             _time("started_at", "UTC"),
-            _time("finished_at", "UTC; NULL if it crashed"),
-            _text("state", "completed, failed (at least one site did) or crashed"),
+            _time("finished_at", "UTC; NULL if it crashed or is running"),
+            _text(
+                "state",
+                "completed, failed (a site did, or it was interrupted), crashed, or running (partly published)",
+            ),
             _text("version", "The version of solarcore"),
             _text("settings", "The settings and options in force, as JSON"),
             *COUNTS,

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tasks.sites.site import Site
+from tasks.store.attempts import LeftOut
 from tasks.store.feeds import Feed
 from tasks.store.migrations import Connection
 from tasks.store.schema import TABLES
@@ -70,10 +71,27 @@ def put_models(connection: Connection) -> None:
     insert(connection, "models", registry())
 
 
-def remove_site(connection: Connection, site: str) -> None:
+def put_runs(connection: Connection, runs: list[dict[str, Any]]) -> None:
+    """Add the runs, in place of any row that one of them published while it was running."""
+    for run in runs:
+        delete(connection, "runs", run_id=run["run_id"])
+    insert(connection, "runs", runs)
+
+
+def remove(connection: Connection, **key: str) -> None:
+    """Delete all rows of a `site`, or of one `source` of it."""
     for table in TABLES.values():
-        if "site" in table.names:
-            delete(connection, table.name, site=site)
+        if key.keys() <= set(table.names):
+            delete(connection, table.name, **key)
+
+
+def set_paused(connection: Connection, sites: list[str], paused: bool) -> None:
+    connection.execute("UPDATE sites SET paused = ? WHERE list_contains(?, site)", [paused, sites])
+
+
+def put_left_out(connection: Connection, feed: Feed, rows: list[LeftOut]) -> None:
+    delete(connection, "left_out", site=feed.site, source=feed.source)
+    insert(connection, "left_out", [row._asdict() for row in rows], site=feed.site, source=feed.source)
 
 
 def drop_superseded_replies(connection: Connection) -> set[str]:

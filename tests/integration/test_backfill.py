@@ -32,9 +32,7 @@ def test_real_values_give_the_independent_optima(user, provider, file, start, en
     latitude, longitude = place_of(file)
     provider.data[round(latitude, 4)] = power_file(file)
     user.ok("backfill", *at("Real", latitude, longitude), "--start", start, "--end", end)
-    assert [(r.query["start"], r.query["end"]) for r in provider.requests] == [
-        (f"{year}0101", f"{year}1231") for year in range(start, end + 1)
-    ]
+    assert [(r.query["start"], r.query["end"]) for r in provider.requests] == [(f"{start}0101", f"{end}1231")]
     assert_expected_optima(user.sql("FROM optimum_angles"), file)
     walls = user.sql(
         """PIVOT (SELECT model, azimuth_deg, irradiation_kwh_m2 FROM tilted_irradiation
@@ -75,7 +73,8 @@ def test_by_default_the_last_ten_years_of_a_city_by_name(user, provider):
     result = user.ok("backfill", "القاهرة")
     assert "Cairo" in result.err
     assert "30.06" in result.err
-    assert [request.days[0].year for request in provider.requests] == list(np.arange(-10, 0) + now.today().year)
+    year = now.today().year
+    assert [request.years for request in provider.requests] == [range(year - 10, year - 5), range(year - 5, year)]
     assert user.value("SELECT site FROM sites") == "cairo-eg"
 
 
@@ -95,7 +94,7 @@ def test_fill_is_null_inside_and_still_owed_at_the_end(user, provider):
     assert "missing: Jan" in user.ok("show", "a").out
 
 
-def test_each_fault_costs_its_own_site_alone(user, provider, prefect, tmp_path, monkeypatch):
+def test_each_fault_costs_its_own_site_alone(user, provider, prefect, tmp_path, monkeypatch, short_minute):
     def elsewhere(document):
         document["geometry"]["coordinates"][1] += 1
 
@@ -104,7 +103,6 @@ def test_each_fault_costs_its_own_site_alone(user, provider, prefect, tmp_path, 
             values.update({key: value / 1000 for key, value in values.items()})
 
     lasting = {
-        "throttled": (status(429), "HTTP 429"),
         "broken": (status(500), "HTTP 500"),
         "stalled": (lambda reply: reply._replace(delay=1.2), "silent for 0.8 seconds"),
         "cut": (lambda reply: reply._replace(sent=500), "cut its reply off"),

@@ -6,18 +6,12 @@ from datetime import timedelta
 import pytest
 
 from tasks import now
-from tests.loopback import Reply, status
+from tests.loopback import Reply, cams_exception, status
 from tests.skies import greensboro_between
 from tests.users import at, eventually, prefect_records, site_list
 
 EMAIL = "ada+sun@example.org"
 WEEK = ("--source", "cams", "--start", "2021-06-01", "--end", "2021-06-07")
-
-
-def exception(code, text):
-    report = '<?xml version="1.0"?><ows:ExceptionReport xmlns:ows="http://www.opengis.net/ows/1.1">'
-    inner = f'<ows:Exception exceptionCode="NoApplicableCode"><ows:ExceptionText>{text}</ows:ExceptionText>'
-    return status(code, f"{report}{inner}</ows:Exception></ows:ExceptionReport>".encode())
 
 
 @pytest.fixture(autouse=True)
@@ -48,8 +42,8 @@ def test_errors_are_plain_and_the_address_goes_nowhere(user, provider, prefect, 
     latitudes = {"outside": 36.1, "old-server": 36.2, "cut": 36.3, "broken": 36.4, "echoed": 36.5}
     provider.data = dict.fromkeys(latitudes.values(), greensboro_between("2021-06-01", "2021-06-07"))
     provider.faults = {
-        36.1: [exception(400, f"Outside the field of view &amp; so on, dear {EMAIL}")],
-        36.2: [exception(200, "Process error: no data for ada%2Bsun%40example.org")],
+        36.1: [cams_exception(400, f"Outside the field of view &amp; so on, dear {EMAIL}")],
+        36.2: [cams_exception(200, "Process error: no data available for ada%2Bsun%40example.org")],
         36.3: [lambda reply: reply._replace(sent=900)] * 9,
         36.4: [status(500)] * 9,
         36.5: [lambda reply: Reply(reply.body.replace(b"# noValue", f"# User: {EMAIL}\n# noValue".encode()))],
@@ -59,7 +53,7 @@ def test_errors_are_plain_and_the_address_goes_nowhere(user, provider, prefect, 
     assert result.status == 1
     assert provider.most_at_once == 1
     assert "outside: SoDa CAMS refused the request: Outside the field of view & so on, dear (address)" in result.err
-    assert "old-server: SoDa CAMS refused the request: Process error" in result.err
+    assert "old-server: 2021 left out, and to be asked for again in 30 days: SoDa CAMS refused" in result.err
     assert set(user.sql("FROM irradiance")["site"]) == {"echoed"}
 
     run_id = user.value("SELECT run_id FROM runs")
@@ -85,7 +79,7 @@ def test_errors_are_plain_and_the_address_goes_nowhere(user, provider, prefect, 
 def test_a_refusal_of_the_account_stops_all_requests(user, provider, tmp_path, text, message):
     latitudes = {"a": 36.1, "b": 36.2, "c": 36.3}
     provider.data = dict.fromkeys(latitudes.values(), greensboro_between("2021-06-01", "2021-06-07"))
-    provider.faults = {latitude: [exception(400, text)] for latitude in latitudes.values()}
+    provider.faults = {latitude: [cams_exception(400, text)] for latitude in latitudes.values()}
     result = user.run("backfill", "--sites", site_list(tmp_path / "sites.csv", latitudes), *WEEK)
     assert (result.status, len(provider.requests)) == (1, 1)
     assert message in result.err
@@ -106,3 +100,28 @@ def test_the_quota_is_counted_across_runs_and_the_next_day_goes_on(user, provide
     user.ok(*call)
     assert [request.query["date_begin"] for request in provider.requests] == ["2020-12-25", "2021-01-01"]
     assert user.value("SELECT count(*) FROM irradiance") == 12 * 24
+
+
+def test_the_longest_waiting_site_goes_first(user, provider, tmp_path, monkeypatch, travel):
+    latitudes = {name: 36 + index / 10 for index, name in enumerate("abcde")}
+    provider.data = dict.fromkeys(latitudes.values(), greensboro_between("2021-06-01", "2021-06-30"))
+    travel("2021-06-09")
+    user.ok("backfill", "--sites", site_list(tmp_path / "sites.csv", latitudes), *WEEK)
+    monkeypatch.setenv("SOLARCORE_CAMS_REQUESTS_PER_DAY", "4")
+    passed_over = []
+    for day in (10, 11, 12):
+        travel(f"2021-06-{day}")
+        provider.requests.clear()
+        assert "quota is spent" in user.run("nightly").err
+        (site,) = set(latitudes.values()) - {request.latitude for request in provider.requests}
+        assert provider.requests[0].latitude == (passed_over or [36.0])[-1]
+        passed_over.append(site)
+    assert passed_over[0] != passed_over[1] != passed_over[2]
+
+
+@pytest.mark.parametrize("code", [400, 500])
+def test_an_unknown_exception_is_retried(user, provider, code):
+    provider.data[36.1] = greensboro_between("2021-06-01", "2021-06-07")
+    provider.faults[36.1] = [cams_exception(code, "The database is having a rest")] * 2
+    user.ok("backfill", *at("a", 36.1), *WEEK)
+    assert len(provider.requests) == 3

@@ -126,9 +126,9 @@ def test_files_merge_and_the_later_wins_whatever_the_step(user, tmp_path):
     quarters.loc["2001-06-15 17:00":"2001-06-15 17:45"] = np.nan
     result = user.ok("import", write_table(tmp_path / "finer.csv", quarters), "--name", "farm")
     assert "92 intervals overlap earlier values and replace them" in result.err
-    held = user.sql("SELECT count(*), sum(minutes), sum(ghi_w_m2 * minutes / 60) FROM irradiance").iloc[0]
+    stored = user.sql("SELECT count(*), sum(minutes), sum(ghi_w_m2 * minutes / 60) FROM irradiance").iloc[0]
     lost = 0.5 * day["ghi"].drop(pd.Timestamp("2001-06-15 17:00", tz="UTC")).sum()
-    assert held.tolist() == pytest.approx([8760 - 23 + 92, 8760 * 60, year["ghi"].sum() - lost])
+    assert stored.tolist() == pytest.approx([8760 - 23 + 92, 8760 * 60, year["ghi"].sum() - lost])
 
     origin = "SELECT reply FROM provenance WHERE TIMESTAMP '2001-06-15 12:00' BETWEEN first_utc AND last_utc"
     assert (

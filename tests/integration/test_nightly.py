@@ -1,102 +1,15 @@
 """Nights that can be left alone."""
 
 import shutil
-from datetime import date, datetime, timedelta
+from datetime import datetime
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from tasks import now
-from tasks.plan.gaps import Asked, backfill_spans, nightly_spans
-from tasks.sources.online import Span
 from tests.loopback import status
 from tests.skies import greensboro_between
-from tests.users import User, assert_same_tables, at
-
-
-@pytest.fixture
-def travel(monkeypatch):
-    def to(day):
-        night, began = datetime.fromisoformat(f"{day} 02:00"), datetime.now()
-        monkeypatch.setattr(now, "utc", lambda: night + (datetime.now() - began))
-
-    return to
-
-
-def span(first, last):
-    return Span(date.fromisoformat(first), date.fromisoformat(last))
-
-
-def held(first, last, without=()):
-    hours = pd.Series(24, pd.date_range(first, last))
-    hours[list(without)] = 23
-    return hours
-
-
-def test_an_idle_night_is_one_request_across_new_year():
-    spans = nightly_spans(span("2024-01-01", "2026-03-10"), held("2024-01-01", "2025-10-31"), [])
-    assert spans == [span("2025-09-02", "2026-03-10")]
-
-
-def test_a_long_absence_is_made_up_a_year_at_a_time():
-    spans = nightly_spans(span("2023-01-01", "2026-03-10"), held("2023-01-01", "2024-12-31"), [])
-    assert spans == [
-        span("2024-11-02", "2024-12-31"),
-        span("2025-01-01", "2025-12-31"),
-        span("2026-01-01", "2026-03-10"),
-    ]
-
-
-def test_only_missing_days_are_asked_for():
-    spans = backfill_spans(span("2021-01-01", "2021-12-31"), held("2021-03-01", "2021-06-30"), [])
-    assert spans == [span("2021-01-01", "2021-02-28"), span("2021-07-01", "2021-12-31")]
-
-
-def test_many_small_gaps_share_a_request_unless_asked_for_lately():
-    hours = held("2021-01-01", "2022-12-31", without=[f"2021-0{month}-15" for month in range(2, 8)])
-    wanted, window = span("2021-01-01", "2023-01-10"), span("2022-11-02", "2023-01-10")
-    assert nightly_spans(wanted, hours, []) == [span("2021-02-15", "2021-07-15"), window]
-    assert nightly_spans(wanted, hours, [Asked(date(2023, 1, 1), *span("2021-01-01", "2021-12-31"), None)]) == [window]
-
-
-def test_a_year_of_nights_ends_as_one_backfill_of_the_final_data(user, provider, travel, tmp_path):
-    final = greensboro_between("2024-06-01", "2026-01-31")
-    final.loc["2024-08-10":"2024-08-11"] = np.nan  # never filled
-    final.loc["2025-03-05 15:00", "ghi"] = 4000  # never mended
-
-    def published(day):
-        """Four months late, the last three weeks provisional, and one gap filled only in autumn."""
-        newest = pd.Timestamp(day, tz="UTC") - pd.Timedelta(days=120, hours=7)
-        data = final.loc[:newest].copy()
-        data.loc[newest - pd.Timedelta(days=21) :] *= 0.9
-        if day < "2025-09-01":
-            data.loc["2024-07-01":"2024-07-09"] = np.nan
-        return data
-
-    travel("2025-01-01")
-    provider.data[36.1] = published("2025-01-01")
-    user.ok("backfill", *at("Farm", 36.1), "--start", "2024-06-01")
-
-    # Runs of consecutive nights, with skipped weeks and months between them.
-    offsets = [1, 2, 20, 45, 46, 130, 131, 160, 200, 250, 290, 330, 364, 365]
-    for offset in offsets:
-        day = (date(2025, 1, 1) + timedelta(offset)).isoformat()
-        travel(day)
-        outage = offset in (20, 130, 290)
-        provider.data[36.1], provider.faults[36.1] = published(day), [status(503)] * 99 * outage
-        assert user.run("nightly").status == outage
-        assert user.run("status").status == outage
-
-    fresh = User(tmp_path / "fresh")
-    fresh.ok("backfill", *at("Farm", 36.1), "--start", "2024-06-01")
-    assert len(fresh.sql("FROM recommendations")) == 1
-    assert_same_tables(user.tables(), fresh.tables())
-    assert user.value("SELECT count(*) FROM runs WHERE revised > 0") == len(offsets) - 3
-
-    assert len(list(user.home.glob("snapshots/*"))) == 2
-    kept = {path.relative_to(user.home / "raw").as_posix() for path in user.home.glob("raw/**/*.gz")}
-    assert kept == set(user.sql("FROM replies")["reply"]) == set(user.sql("FROM provenance")["reply"])
+from tests.users import User, assert_same_tables, at, write_table
 
 
 @pytest.fixture(scope="module")
@@ -145,9 +58,12 @@ def test_an_idle_night_costs_one_request_and_a_gap_one_a_month(enrolled, provide
         assert last_outcomes(enrolled)["requests"].tolist() == [requests] * 2
     assert_same_tables(enrolled.tables(), before)
     assert enrolled.sql("SELECT run_id FROM feeds ORDER BY site").equals(computed_by)
-    assert len(list(enrolled.home.glob("raw/a/*/*"))) == 2  # the backfill's reply, and the latest
+    assert (
+        len(list(enrolled.home.glob("raw/a/*/*"))) == 4
+    )  # the backfill's, tonight's, and the two of the snapshot before
 
     travel("2022-04-01")
+    enrolled.ok("nightly")
     late = enrolled.run("status")
     assert late.status == 1
     assert "213 days behind" in late.out
@@ -209,6 +125,90 @@ def test_remove_drops_a_site_whole(enrolled, provider):
     enrolled.ok("remove", "a")
     for table in enrolled.sql("SELECT table_name FROM duckdb_columns WHERE column_name = 'site'")["table_name"]:
         assert set(enrolled.sql(f"FROM {table}")["site"]) <= {"b"}, table
-    assert not (enrolled.home / "raw" / "a").exists()
     enrolled.ok("nightly")
     assert [request.latitude for request in provider.requests] == [36.2]
+    assert (enrolled.home / "raw" / "a").exists()  # for `restore`
+    enrolled.ok("recompute")
+    assert not (enrolled.home / "raw" / "a").exists()
+
+
+def test_remove_drops_one_source(enrolled, tmp_path):
+    before = enrolled.tables()
+    enrolled.ok("import", write_table(tmp_path / "mast.csv", summer()[36.1]), "--name", "a", "--source", "Mast")
+    assert "give --source mast or nasa-power" in enrolled.refused("remove", "a", "--source", "cams")
+    assert "Removed mast from a" in enrolled.ok("remove", "a", "--source", "Mast").out
+    assert_same_tables(enrolled.tables(), before)
+    enrolled.ok("remove", "a", "--source", "nasa-power")
+    assert enrolled.sql("FROM sites")["site"].tolist() == ["b"]
+
+
+def test_pause_stops_the_nights_until_the_next_backfill(enrolled, provider, travel):
+    provider.faults[36.1] = [status(500)] * 99
+    assert enrolled.run("nightly").status == 1
+    enrolled.ok("pause", "a")
+    provider.faults.clear()
+    provider.requests.clear()
+    travel("2021-12-03")
+    enrolled.ok("nightly")
+    assert [request.latitude for request in provider.requests] == [36.2]
+    assert "paused" in enrolled.ok("status").out
+
+    enrolled.ok("pause", "b")
+    assert "every enrolled site is paused" in enrolled.ok("nightly").err
+    assert "resumes it" in enrolled.ok("backfill", "a", "--start", "2021-04-01").err
+    provider.requests.clear()
+    enrolled.ok("nightly")
+    assert [request.latitude for request in provider.requests] == [36.1]
+
+
+def test_a_wrong_revision_is_rejected_until_it_is_asked_for(enrolled, provider, travel):
+    def august():
+        return enrolled.value("SELECT sum(ghi_w_m2) FROM irradiance WHERE site = 'a' AND month(time_utc) = 8")
+
+    before = august()
+    provider.data[36.1].loc["2021-07-03":] /= 3.6
+    for day in ("2021-12-02", "2021-12-03"):
+        travel(day)
+        result = enrolled.run("nightly")
+        assert result.status == 1
+        assert "a: rejected, because the revision check failed" in result.err
+        assert "72% lower than is stored" in result.err
+        assert august() == before
+    assert enrolled.sql("SELECT site FROM quality_checks WHERE outcome = 'fail'")["site"].tolist() == ["a", "a"]
+
+    provider.data[36.1].loc["2021-07-03":] *= 3.6 * 0.7
+    assert enrolled.run("nightly").status == 1
+    enrolled.paste(enrolled.run("status").out)
+    assert august() == pytest.approx(0.7 * before)
+    enrolled.ok("status")
+    enrolled.ok("nightly")
+
+
+def test_refresh_asks_for_all_stored_days_and_still_applies_the_other_checks(enrolled, provider):
+    before = enrolled.tables()
+    provider.data[36.1] = provider.data[36.1].shift(3)
+    result = enrolled.run("backfill", "a", "--refresh")
+    assert (result.status, [(r.query["start"], r.query["end"]) for r in provider.requests]) == (
+        1,
+        [("20210401", "20210831")],
+    )
+    assert "clock check failed" in result.err
+    assert "--" not in result.err
+    assert_same_tables({"irradiance": enrolled.tables()["irradiance"]}, before)
+
+
+def test_a_file_of_ghi_alone_costs_a_live_source_no_dhi_where_it_agrees(enrolled, tmp_path):
+    before, ghi = enrolled.tables(), summer()[36.1][["ghi"]]
+    ghi.loc["2021-05-05 15:00":"2021-05-05 18:00"] += 20
+    result = enrolled.ok("import", write_table(tmp_path / "ghi.csv", ghi), "--name", "a", "--source", "nasa-power")
+    assert "4 stored values lose their DHI" in result.err
+    assert enrolled.value("SELECT count(ghi_w_m2) - count(dhi_w_m2) FROM irradiance") == 4
+    enrolled.paste(result.err)
+    assert_same_tables(enrolled.tables(), before)
+
+
+def test_status_is_quiet_straight_after_a_backfill_in_december(user, provider, travel):
+    travel("2022-12-20")
+    provider.data[36.1] = greensboro_between("2021-12-01", "2022-08-31")
+    user.ok("backfill", *at("Farm", 36.1))
+    assert "the next night asks for the rest" in user.ok("status").out

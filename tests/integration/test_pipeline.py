@@ -232,10 +232,30 @@ def test_a_bug_in_a_reader_is_reported_as_ours(offline, tmp_path, monkeypatch):
 
 def test_a_bug_in_parsing_a_reply_does_not_spend_the_quota(user, provider, tmp_path, monkeypatch):
     monkeypatch.setenv("SOLARCORE_CAMS_EMAIL", "ada@example.org")
-    monkeypatch.setattr(cams_csv, "to_series", bug)
-    result = user.run("backfill", "--sites", sites(provider, tmp_path, 1), *WEEK, "--source", "cams")
-    assert (result.status, len(provider.requests)) == (1, 1)
-    assert "a bug of ours" in result.err
+    call = ("backfill", "--sites", sites(provider, tmp_path, 1), *WEEK, "--source", "cams")
+    with monkeypatch.context() as patch:
+        patch.setattr(cams_csv, "to_series", bug)
+        patch.setenv("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")  # so that it is put back
+        assert "a bug of ours" in user.run(*call).err
+        assert ", in bug" in user.run(*call, "--debug").err
+    user.ok(*call)
+    assert len(provider.requests) == 1
+
+
+def test_a_fault_in_one_sites_raw_folder_is_its_own(user, provider, tmp_path):
+    (user.home / "raw").mkdir(parents=True)
+    (user.home / "raw" / "site-1").write_text("a file is in the way")
+    result = user.run("backfill", "--sites", sites(provider, tmp_path, 2), *WEEK)
+    assert "site-1: the home's raw/site-1/nasa-power cannot be written" in result.err
+    assert set(user.sql("FROM irradiance")["site"]) == {"site-0"}
+
+
+def test_a_report_that_cannot_be_written_does_not_deny_the_demo(demo_copy):
+    (demo_copy.home / "report.html").unlink()
+    (demo_copy.home / "report.html").mkdir()
+    result = demo_copy.run("demo")
+    assert result.status == 1
+    assert "The results are stored, but" in result.err
 
 
 def test_debug_prints_each_stage(user, provider, tmp_path):
@@ -247,12 +267,12 @@ def test_debug_prints_each_stage(user, provider, tmp_path):
 def test_the_demo_names_its_home_and_warns_of_other_sites(user, demo, tmp_path, monkeypatch):
     assert f"The demo's home is {demo.home}." in demo.demo_output.err
     assert "Warning" not in demo.demo_output.err
-    user.ok("import", write_table(tmp_path / "june.csv", typical_year().loc["2001-06"]), *FARM)
+    user.ok("import", write_table(tmp_path / "june.csv", typical_year().loc["2001-06"]), *at("Greensboro", 36.1))
     monkeypatch.setenv("SOLARCORE_HOME", str(user.home))
     monkeypatch.setattr("flows.cli.running.run_plan", lambda *_: sys.exit(0))
     err = User(None).ok("demo").err
     assert f"The demo's home is {user.home}, from SOLARCORE_HOME." in err
-    assert "Warning: it holds 1 other site, and the demo adds its 20" in err
+    assert "Warning: it holds your own data (greensboro), and the demo adds its 20" in err
 
 
 def test_the_command_works_without_docstrings(offline):

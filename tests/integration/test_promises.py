@@ -1,9 +1,5 @@
 """Crashes, full disks, analysts and rival runs, with real processes."""
 
-import multiprocessing
-import os
-import pkgutil
-import resource
 import signal
 import subprocess
 import sys
@@ -11,46 +7,13 @@ import sys
 import duckdb
 import pytest
 
-from flows.cli import main
+from tests.children import exit_code, start
 from tests.files import with_duckdb_1_4
 from tests.skies import greensboro_between
 from tests.users import assert_same_tables, at, eventually, prefect_records
 
 DAYS = ("--start", "2020-12-25", "--end", "2021-01-05")
 CALL = ("backfill", *at("New", 36.1), *DAYS)
-
-# Children fork from a process that has done the imports already.
-PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["flows.deployments", "expectations.engine", "tasks.plan.backfill", __name__])
-
-
-def command(home, arguments, environment, die_in=None, at_call=1, file_limit=None):
-    os.environ.update(environment)
-    if file_limit:
-        resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, file_limit))
-    if die_in:
-        owner, _, name = die_in.rpartition(".")
-        owner, calls = pkgutil.resolve_name(owner), iter(range(1, 1000))
-        original = getattr(owner, name)
-
-        def fatal(*args, **kwargs):
-            if next(calls) == at_call:
-                os.kill(os.getpid(), signal.SIGKILL)
-            return original(*args, **kwargs)
-
-        setattr(owner, name, fatal)
-    main(["--home", str(home), *map(str, arguments)])
-
-
-def start(user, arguments, **options):
-    process = PROCESSES.Process(target=command, args=(user.home, arguments, dict(os.environ)), kwargs=options)
-    process.start()
-    return process
-
-
-def exit_code(process):
-    process.join(180)
-    return process.exitcode
 
 
 @pytest.fixture
@@ -69,11 +32,11 @@ def hours_by_site(user):
 def test_kill_9_at_each_stage(stocked, provider, prefect):
     before = stocked.checksum()
     stages = [
-        ("tasks.sources.http.Client._get", 2),
+        ("tasks.stages.fetch.raw.put_pending", 1),
         ("tasks.stages.compute.analyze", 1),
         ("tasks.store.writer.insert", 3),
-        ("tasks.store.snapshots.flush_to_disk", 1),
-        ("tasks.store.snapshots.flush_to_disk", 2),  # the snapshot is in place, and the link not yet
+        ("tasks.store.publishing.flush_to_disk", 1),
+        ("tasks.store.publishing.flush_to_disk", 2),  # the snapshot is in place, and the link not yet
     ]
     for die_in, at_call in stages:
         assert exit_code(start(stocked, CALL, die_in=die_in, at_call=at_call)) == -signal.SIGKILL, die_in
@@ -84,7 +47,7 @@ def test_kill_9_at_each_stage(stocked, provider, prefect):
 
     stocked.ok(*CALL)
     assert hours_by_site(stocked) == {"old": 5 * 24, "new": 12 * 24}
-    assert len(provider.requests) == 2  # no reply was asked for twice
+    assert len(provider.requests) == 2  # only the reply that died in hand was asked for twice
     runs = stocked.sql("FROM runs ORDER BY started_at")
     assert runs["state"].tolist() == ["completed", *["crashed"] * len(stages), "completed"]
     assert prefect_records(prefect, "flow_runs", runs["run_id"][1])[0]["state_type"] == "CRASHED"

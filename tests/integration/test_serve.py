@@ -177,3 +177,34 @@ def test_what_serve_refuses(offline, prefect, provider, monkeypatch):
     assert "No Prefect server answers" in offline.refused("serve")
     monkeypatch.delenv("PREFECT_API_URL")
     assert "give another --port" in offline.refused("serve", "--port", provider.port)
+
+
+def test_serve_ends_with_its_server_and_makes_up_for_missed_nights_with_one_run(offline, provider, bare):
+    port = free_port()
+    api = f"http://127.0.0.1:{port}/api"
+    call = ("serve", "--cron", "0 2 1 1 *", "--port", port)
+    serving = offline.start(*call, environment=bare | {"PREFECT_RUNNER_POLL_FREQUENCY": "600"})
+    assert "Serving" in serving.stderr.readline()
+    nightly = eventually(lambda: [each for each in prefect_records(api, "deployments") if each["name"] == "nightly"])[0]
+    eventually(lambda: requests.get(f"{api}/deployments/{nightly['id']}", timeout=30).json()["last_polled"])
+    for days in range(1, 7):
+        due = {"scheduled_time": f"{now.today() - timedelta(days)}T02:00:00Z"}
+        missed = {"state": {"type": "SCHEDULED", "state_details": due}, "tags": ["auto-scheduled"]}
+        requests.post(f"{api}/deployments/{nightly['id']}/create_flow_run", json=missed, timeout=30).raise_for_status()
+
+    (server,) = (each for each in processes_of(bare) if "flows.server.process" in each.cmdline())
+    server.kill()
+    _, err = serving.communicate(timeout=60)
+    assert (serving.returncode, len(err.splitlines())) == (1, 1), err
+    assert "The Prefect server has died" in err
+
+    def past_runs():
+        runs = prefect_records(api, "flow_runs")
+        return [run["state_type"] for run in runs if run["expected_start_time"] < now.utc().isoformat()]
+
+    serving = offline.start(*call, environment=bare | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"})
+    assert "Serving" in serving.stderr.readline()
+    eventually(lambda: "COMPLETED" in past_runs())
+    assert past_runs() == ["COMPLETED"]
+    serving.terminate()
+    serving.communicate(timeout=60)

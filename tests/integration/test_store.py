@@ -66,6 +66,7 @@ def test_what_is_not_a_store_is_refused(offline):
     assert "not a solarcore store" in offline.refused("show")
     offline.store.write_bytes(b"not a database" * 1000)
     assert "cannot be opened" in offline.refused("nightly")
+    assert "no sound snapshot is kept" in offline.refused("restore")
 
 
 @pytest.mark.parametrize("how", ["moved", "links followed", "links dropped"])

@@ -2,17 +2,22 @@
 
 import email.utils
 import gzip
+import ssl
+import subprocess
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from importlib.metadata import version
 
 import numpy as np
 import pytest
 
 from tasks.config.settings import Settings
 from tasks.sites.site import Site
-from tasks.sources import http, power, rate_limit
-from tasks.sources.online import FetchError, Limits, SourceClosedError, Span, TransientError
+from tasks.sources import http, power, rate_limit, transport
+from tasks.sources.online import FetchError, Limits, SourceClosedError, Span, TransientError, UnreachableError
 from tests.files import third_party
 from tests.loopback import CODES, Reply, edited, status
 from tests.skies import GREENSBORO, typical_year
@@ -52,6 +57,7 @@ def test_asks_for_utc_json(provider, fetch):
         "end": "20010615",
         "time-standard": "utc",
     }
+    assert request.agent == f"solarcore/{version('solarcore')}"
 
 
 def test_units_and_fill_are_read_from_each_reply(provider, fetch):
@@ -80,7 +86,7 @@ def test_units_and_fill_are_read_from_each_reply(provider, fetch):
         lambda reply: reply._replace(delay=1.5),
     ],
 )
-def test_passing_faults_are_retried(provider, fetch, fault):
+def test_passing_faults_are_retried(provider, fetch, fault, short_minute):
     provider.faults[LATITUDE] = [fault]
     assert_right(fetch(http_timeout_seconds=0.7)())
     assert len(provider.requests) >= 2
@@ -146,7 +152,7 @@ def test_the_recorded_refusal_is_passed_on(provider, fetch):
 
 
 def test_a_reply_over_the_limit_is_refused(provider, fetch):
-    provider.faults[LATITUDE] = [lambda _: Reply(b" " * (http.MAX_REPLY_BYTES + 1), sent=100)]
+    provider.faults[LATITUDE] = [lambda _: Reply(b" " * (transport.MAX_REPLY_BYTES + 1), sent=100)]
     with pytest.raises(FetchError, match="over 50 MB"):
         fetch()()
 
@@ -170,3 +176,53 @@ def test_a_damaged_count_of_the_days_requests_starts_again(tmp_path, content):
         pass
     with pytest.raises(SourceClosedError, match="quota is spent"), limiter.request():
         pass
+
+
+def test_a_minute_of_429s_pauses_all_requests_and_costs_no_site(provider, fetch, monkeypatch):
+    monkeypatch.setenv("SOLARCORE_HTTP_BACKOFF_SECONDS", "1")
+    monkeypatch.setattr(http, "_MINUTE", 1.0)
+    provider.rule = lambda request: status(429) if request.at < provider.requests[0].at + 1 else None
+    with ThreadPoolExecutor(14) as pool:
+        for frame in pool.map(fetch(), [f"site {number}" for number in range(14)]):
+            assert_right(frame)
+    assert len(provider.requests) <= 14 + 4  # only those that were under way are turned away
+
+
+def test_429s_without_end_close_the_source(provider, fetch, short_minute):
+    provider.rule = lambda _: status(429)
+    ask = fetch()
+    with pytest.raises(SourceClosedError, match="HTTP 429"):
+        ask("a")
+    asked = len(provider.requests)
+    with pytest.raises(SourceClosedError, match="HTTP 429"):
+        ask("b")
+    assert len(provider.requests) == asked
+
+
+def test_a_provider_that_turns_every_site_away_is_asked_no_more(provider, fetch):
+    provider.rule = lambda _: status(403)
+    ask = fetch()
+    for name in "abcdefgh":
+        with pytest.raises(FetchError, match="HTTP 403"):
+            ask(name)
+    assert len(provider.requests) == 3
+
+
+def test_the_message_of_a_server_error_is_passed_on(provider, fetch):
+    provider.rule = lambda _: status(503, b'{"header": "POWER", "message": "Down for maintenance until noon."}')
+    with pytest.raises(TransientError, match="HTTP 503: Down for maintenance until noon"):
+        fetch()()
+
+
+def test_an_untrusted_certificate_is_named(fetch, tmp_path, monkeypatch):
+    pem = tmp_path / "own.pem"
+    make = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=127.0.0.1"]
+    subprocess.run([*make, "-keyout", pem, "-out", pem], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        monkeypatch.setenv("SOLARCORE_POWER_URL", f"https://127.0.0.1:{server.server_port}")
+        with pytest.raises(UnreachableError, match="certificate is not trusted"):
+            fetch()()

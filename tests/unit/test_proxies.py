@@ -18,7 +18,7 @@ class Named(Provider):
         super().__init__()
         self.name = name
 
-    def answer(self, target):
+    def answer(self, *_):
         return Reply(self.name.encode())
 
 
