@@ -30,7 +30,7 @@ def sentence(error: BaseException) -> str:
 
 def is_interrupt(error: BaseException) -> bool:
     """Tell whether Ctrl-C is behind an error. DuckDB reports it as one of its own."""
-    return any(isinstance(each, KeyboardInterrupt) for each in (error, error.__cause__, error.__context__))
+    return isinstance(error, KeyboardInterrupt) or "Query interrupted" in str(error)
 
 
 def unexpected(error: BaseException) -> str:

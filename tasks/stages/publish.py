@@ -43,7 +43,7 @@ def _stop_if_offline(outcomes: Sequence[SiteOutcome]) -> None:
     """Leave the store untouched if a backfill never reached its source. A night records the outage."""
     offline = next((outcome for outcome in outcomes if outcome.unreachable), None)
     if offline and not any(outcome.requests or outcome.outcome == "updated" for outcome in outcomes):
-        raise RunError(offline.error)
+        raise RunError(f"{offline.error}.")
 
 
 def _write_records(outcomes: Sequence[SiteOutcome], run: RunContext) -> None:

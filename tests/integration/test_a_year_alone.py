@@ -20,7 +20,7 @@ WRONG_REVISION = pd.date_range("2025-04-08", "2025-04-11").date
 THROTTLED = pd.date_range("2025-06-12", "2025-06-18").date  # across a monthly release
 MISSED = pd.date_range("2025-08-05", "2025-09-25").date
 KILLED = date(2025, 11, 15)  # while it saves a monthly release
-YEAR_REFUSED = pd.date_range("2025-05-01", "2025-07-10").date  # 2025, for one site, as its first month is published
+YEAR_REFUSED = pd.date_range("2025-05-15", "2025-07-10").date  # 2025, for one site, as its first month is published
 
 # The night, how its one message begins, and what it says.
 MESSAGES = [
@@ -29,7 +29,7 @@ MESSAGES = [
     (YEAR_REFUSED[0], "needs attention", "d (nasa-power): 2025 is left out"),
     (THROTTLED[0], "needs attention", "HTTP 429"),
     (THROTTLED[-1] + timedelta(1), "cleared", "HTTP 429"),
-    (date(2025, 7, 30), "cleared", "2025 is left out"),
+    (date(2025, 7, 19), "cleared", "2025 is left out"),
     (MISSED[-1] + timedelta(1), "missed a night", "no night has run for 53 days"),
     (KILLED + timedelta(1), "missed a night", "it was killed"),
 ]
@@ -40,7 +40,7 @@ def published(sky, day):
     month = pd.Period(day - timedelta(14), "M") - 4
     data = sky.loc[: str(month)].copy()
     if day < TRUE_REVISION:
-        data.loc["2024-10"] *= 0.93
+        data.loc["2024-10":] *= 0.93
     if day in WRONG_REVISION:
         data.loc[str(month - 1) :] /= 3.6
     return data

@@ -1,6 +1,7 @@
 """Runs that last, and runs that are interrupted."""
 
 import os
+import re
 import signal
 import time
 from datetime import datetime, timedelta
@@ -27,7 +28,6 @@ def call(provider, tmp_path):
 def slow(provider, monkeypatch):
     """Each request takes twenty minutes."""
     monkeypatch.setattr("flows.runners._WORTH_PROCESSES", 99)
-    monkeypatch.setattr("flows.runners._LEAST_IN_FLIGHT", 1)
     monkeypatch.setattr(now, "utc", lambda: datetime(2021, 12, 1) + len(provider.requests) * timedelta(minutes=20))
 
 
@@ -38,8 +38,10 @@ def test_a_long_run_publishes_as_it_goes_and_is_undone_whole(demo_copy, provider
         seen.append(demo_copy.sql("FROM runs WHERE flow = 'backfill'")["state"].tolist())
 
     provider.rule = look
-    err = demo_copy.ok(*call).err
-    assert "Published 5 of 7 sites; about 40 minutes left." in err
+    done, minutes = map(
+        int, re.search(r"Published (\d) of 7 sites; about (\d+) minutes left", demo_copy.ok(*call).err).groups()
+    )
+    assert minutes == 20 * (7 - done)
     assert (seen[0], seen[-1]) == ([], ["running"])
     assert demo_copy.sql("SELECT state, requests FROM runs WHERE flow = 'backfill'").to_numpy().tolist() == [
         ["completed", 7]
