@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from solarcore.planes.sweeping import sweep
     from solarcore.planes.transposition import sky_diffuse
     from solarcore.sky.prepare import prepare_sky
+    from solarcore.sky.synthetic import synthesize_hours
     from solarcore.studies.analysis import analyze
 
-__all__ = ["MODELS", "InputError", "analyze", "prepare_sky", "sky_diffuse", "sweep"]
+__all__ = ["MODELS", "InputError", "analyze", "prepare_sky", "sky_diffuse", "sweep", "synthesize_hours"]
 
 _MODULES = {
     "MODELS": "models",
@@ -24,6 +25,7 @@ _MODULES = {
     "prepare_sky": "sky.prepare",
     "sky_diffuse": "planes.transposition",
     "sweep": "planes.sweeping",
+    "synthesize_hours": "sky.synthetic",
 }
 
 

@@ -6,17 +6,16 @@ from solarcore.errors import InputError
 from solarcore.models import MODELS
 from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.place import DEFAULT_ALBEDO, check_albedo
+from solarcore.sky.means import MONTHLY_DECOMPOSITIONS
 from solarcore.sky.prepare import DECOMPOSITIONS
 from solarcore.variables import Kind
 
 DEFAULT_MODEL = "perez_1990"
-DEFAULT_MONTHLY_MODEL = "klein_theilacker"
-MONTHLY_DECOMPOSITIONS = ("erbs", "page")
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The model id, the albedo (0 to 1) and the diffuse method of an analysis."""
+    """An analysis's model id, albedo (0 to 1) and diffuse method, and whether it may estimate missing months."""
 
     model: str
     albedo: float
@@ -31,21 +30,15 @@ def choose(
     diffuse: str | None = None,
     fill_gaps: bool = False,
 ) -> Choices:
-    """Check the choices for hourly data or monthly means, and supply the defaults.
-
-    Monthly means cannot follow an hourly model, so they take `DEFAULT_MONTHLY_MODEL` in its place.
-    """
+    """Check the choices for hourly data or monthly means, and supply the defaults."""
     model = model or DEFAULT_MODEL
     albedo = DEFAULT_ALBEDO if albedo is None else albedo
     diffuse = diffuse or "erbs"
     check_model(model)
     check_albedo(albedo)
-    monthly = kind is Kind.MONTHLY_MEANS
-    methods = MONTHLY_DECOMPOSITIONS if monthly else DECOMPOSITIONS
+    methods = MONTHLY_DECOMPOSITIONS if kind is Kind.MONTHLY_MEANS else DECOMPOSITIONS
     if diffuse not in methods:
         raise InputError(f"{diffuse!r} is no diffuse method for {kind.value} data: use {' or '.join(methods)}.")
-    if monthly and model not in MONTHLY_MODELS:
-        model = DEFAULT_MONTHLY_MODEL
     return Choices(model, albedo, diffuse, fill_gaps)
 
 

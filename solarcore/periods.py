@@ -1,6 +1,7 @@
 """The periods that results are given for."""
 
 MIN_COVERAGE = 0.9  # the share of its sunshine that a day or a month must have data for
+MAX_ESTIMATED_MONTHS = 3  # the most calendar months that filling gaps may estimate
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 

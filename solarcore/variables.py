@@ -1,6 +1,6 @@
 """The input variables, each declared once. The readers, the checks and the store take theirs from here."""
 
-from enum import Enum
+from enum import Enum, StrEnum
 from typing import NamedTuple
 
 
@@ -9,6 +9,14 @@ class Kind(Enum):
 
     INTERVALS = "hourly"  # means over 1 to 60 minutes
     MONTHLY_MEANS = "monthly"
+
+
+class Basis(StrEnum):
+    """What a recommendation was computed from."""
+
+    HOURS = "hours"
+    SYNTHETIC_HOURS = "synthetic-hours"  # made from monthly means
+    MONTHLY_MEANS = "monthly-means"  # by a monthly model
 
 
 class Variable(NamedTuple):

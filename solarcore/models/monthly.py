@@ -126,14 +126,19 @@ def tilted_ratio(
     diffuse = fraction[:, None, None]
     plain, noon_weighted = _daily_cos_incidence(latitude, tilt, np.radians(azimuths))
     if model == "klein_theilacker":
-        day_length = np.sin(_sunset(latitude, _DECLINATION) - np.radians(60))[:, None, None]
-        a, b = 0.409 + 0.5016 * day_length, 0.6609 - 0.4767 * day_length
+        a, b = hourly_coefficients(_sunset(latitude, _DECLINATION)[:, None, None])
         beam = (a - diffuse) * plain + b * noon_weighted
     else:
         beam = (1 - diffuse) * plain
     horizontal = _daily_cos_zenith(latitude)[:, None, None]
     direct = np.maximum(beam, 0) / np.where(horizontal > 0, horizontal, np.inf)
     return np.asarray(direct + diffuse * (1 + np.cos(tilt)) / 2 + albedo * (1 - np.cos(tilt)) / 2)
+
+
+def hourly_coefficients(sunset: Floats) -> tuple[Floats, Floats]:
+    """Compute Collares-Pereira and Rabl's a and b from ωs in radians. Clearness follows a + b cos ω through a day."""
+    day_length = np.sin(sunset - np.radians(60))
+    return 0.409 + 0.5016 * day_length, 0.6609 - 0.4767 * day_length
 
 
 def el_kassaby_tilt(latitude: float, days: Ints) -> float:

@@ -1,1 +1,1 @@
-"""The preparation of a sky from readings: the sun, intervals, coverage and monthly means."""
+"""The preparation of a sky from readings: the sun, intervals, coverage, monthly means and synthetic hours."""

@@ -13,13 +13,17 @@ SEAM_SECONDS = 5  # intervals converted from true solar time miss or overlap eac
 
 
 @lru_cache(maxsize=256)
-def dark_months(latitude: float) -> Bools:
-    """Flag each of the 12 calendar months in which almost no sunlight reaches even the top of the atmosphere."""
+def extraterrestrial_by_month(latitude: float) -> Floats:
+    """Compute each of the 12 calendar months' mean extraterrestrial irradiation on a flat plane, in kWh/m²/day."""
     hours = np.arange("2001", "2002", dtype="datetime64[h]")
     sun = sun_over(hours.astype("datetime64[s]").astype(float), np.full(hours.size, 60.0), latitude, 0)
     month = hours.astype("datetime64[M]").astype(np.int64) % 12
-    kwh_m2_day = np.bincount(month, sun.dni_extra * sun.mean_cos) / np.bincount(month) * 24 / 1000
-    return kwh_m2_day < DARK_KWH_M2_DAY
+    return np.bincount(month, sun.dni_extra * sun.mean_cos) / np.bincount(month) * 24 / 1000
+
+
+def dark_months(latitude: float) -> Bools:
+    """Flag each of the 12 calendar months in which almost no sunlight reaches even the top of the atmosphere."""
+    return extraterrestrial_by_month(latitude) < DARK_KWH_M2_DAY
 
 
 def daily_sums(intervals: pd.DataFrame, latitude: float, longitude: float, **w_m2: Floats) -> pd.DataFrame:

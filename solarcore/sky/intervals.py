@@ -12,6 +12,7 @@ from solarcore.variables import IRRADIANCE
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 _FILL_BELOW = -98.0  # -99, -999 and -9900 mean "no data" in every format of the field
+_OTHER_STEP_ROWS = 12  # this many equal steps, with no usual one among them, are not gaps
 
 
 def place_intervals(frame: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
@@ -24,6 +25,7 @@ def place_intervals(frame: pd.DataFrame, latitude: float, longitude: float) -> p
     A missing GHI is taken from DHI and DNI where both are there.
     """
     check_coordinates(latitude, longitude)
+    frame = with_datetime_index(frame)
     if not isinstance(frame.index, pd.DatetimeIndex) or frame.index.tz is None:
         raise InputError("The frame's index must be interval starts with a time zone: use tz_localize.")
     if "ghi" not in frame and not {"dhi", "dni"} <= set(frame.columns):
@@ -55,6 +57,16 @@ def place_intervals(frame: pd.DataFrame, latitude: float, longitude: float) -> p
     return pd.DataFrame(columns, index=times, copy=False)
 
 
+def with_datetime_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Convert an index that holds times in another type, such as Arrow's or Python's, to a DatetimeIndex."""
+    index = frame.index
+    if isinstance(index, pd.DatetimeIndex) or not (index.dtype.kind == "M" or index.inferred_type == "datetime"):
+        return frame
+    times = index.to_numpy(dtype=object)
+    aware = all(time.tzinfo for time in times[index.notna()])
+    return frame.set_axis(pd.to_datetime(times, utc=True).tz_convert("UTC" if aware else None))
+
+
 def _readings(frame: pd.DataFrame, column: str) -> Floats:
     if column not in frame:
         return np.full(len(frame), np.nan)
@@ -70,6 +82,7 @@ def _lengths(frame: pd.DataFrame, start: Floats) -> Floats:
     elif steps.size:
         distinct, counts = np.unique(steps, return_counts=True)
         minutes = np.full(start.size, np.round(distinct[counts.argmax()] / 60, 1))
+        _check_one_step(frame.index, np.round(steps / 60, 1), minutes[0])
     else:
         raise InputError("One row does not show the step: add a `minutes` column.")
     overlaps = (steps == 0) | (steps < minutes[:-1] * 60 - SEAM_SECONDS)
@@ -79,3 +92,18 @@ def _lengths(frame: pd.DataFrame, start: Floats) -> Floats:
     if not ((minutes >= 1) & (minutes <= 60)).all():
         raise InputError("The step must be 1 to 60 minutes: give longer means as a monthly table.")
     return minutes
+
+
+def _check_one_step(times: pd.Index, steps: Floats, usual: float) -> None:
+    """Refuse a stretch of rows on a step other than the usual one, which would pass for gaps. Steps are in minutes."""
+    others = np.flatnonzero((steps != usual) & (steps > 0))
+    if others.size < _OTHER_STEP_ROWS or usual == 0:
+        return
+    stretch = np.cumsum(steps == usual)[others]
+    _, first, counts = np.unique([stretch, steps[others]], axis=1, return_index=True, return_counts=True)
+    if counts.max() >= _OTHER_STEP_ROWS:
+        row = others[first[counts.argmax()]]
+        raise InputError(
+            f"The frame has two steps, mostly {usual:g} minutes but {steps[row]:g} minutes from {times[row]}: "
+            "give each row's length in a `minutes` column, or resample to one step."
+        )

@@ -12,6 +12,8 @@ from solarcore.periods import MIN_COVERAGE
 from solarcore.sky.coverage import dark_months
 from solarcore.sky.prepare import Sky
 
+MONTHLY_DECOMPOSITIONS = ("erbs", "page")
+
 
 def days_in(means: pd.DataFrame) -> Floats:
     """Count the days of each row's month. A month without a year has the days of a common year."""
@@ -29,7 +31,7 @@ def monthly_means_of(sky: Sky) -> pd.DataFrame:
 
 def prepare_means(frame: pd.DataFrame, latitude: float) -> pd.DataFrame:
     """Check a table of `month` and `ghi` in kWh/m²/day, and complete it with `year`, `dhi`, `coverage` and `used`."""
-    if "ghi" not in frame or frame.empty or not frame["month"].isin(range(1, 13)).all():
+    if not {"month", "ghi"} <= set(frame.columns) or frame.empty or not frame["month"].isin(range(1, 13)).all():
         raise InputError("Monthly means need rows of `month` (1 to 12) and `ghi` in kWh/m²/day.")
     means = frame.reindex(columns=["year", "month", "ghi", "dhi", "coverage"]).reset_index(drop=True)
     means = means.astype({"year": "Int64", "month": "int64", "ghi": float, "dhi": float, "coverage": float})
@@ -40,6 +42,11 @@ def prepare_means(frame: pd.DataFrame, latitude: float) -> pd.DataFrame:
     dark = dark_months(latitude)[means["month"] - 1]
     coverage = means["coverage"].fillna(1.0).where(means["ghi"].notna(), 0.0).mask(dark, 1.0)
     return means.assign(coverage=coverage, used=coverage >= MIN_COVERAGE)
+
+
+def used_means(means: pd.DataFrame) -> pd.DataFrame:
+    """Select the months that are used and have a value. A dark month is used even without one."""
+    return means[means["used"] & means["ghi"].notna()]
 
 
 def complete_years(means: pd.DataFrame, latitude: float) -> list[int]:

@@ -86,9 +86,9 @@ def prepare_sky(
     Raises
     ------
     InputError
-        If a coordinate or the albedo is out of range, or `diffuse` is unknown; if the frame is empty, or has
-        neither `ghi` nor both `dhi` and `dni`; if times are missing, lack a zone, repeat, overlap or lie outside
-        1900 to 2100; or if the step is unknown or out of range.
+        If a coordinate or the albedo is not one number in its range, or `diffuse` is unknown; if the frame is empty,
+        or has neither `ghi` nor both `dhi` and `dni`; if times are missing, lack a zone, repeat, overlap or lie outside
+        1900 to 2100; or if the step is unknown, is out of range, or changes without a `minutes` column.
     """
     check_albedo(albedo)
     if diffuse not in DECOMPOSITIONS:

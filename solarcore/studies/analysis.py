@@ -1,28 +1,24 @@
 """Every result table for one site."""
 
-from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from solarcore.arrays import Floats
-from solarcore.choices import choose
-from solarcore.models.monthly import DECLINATION_DEG
-from solarcore.periods import PERIODS
-from solarcore.place import DEFAULT_ALBEDO, check_coordinates, equator_azimuth, pole_azimuth
+from solarcore.choices import Choices, choose
+from solarcore.models.monthly import MONTHLY_MODELS
+from solarcore.periods import MONTHS
+from solarcore.place import DEFAULT_ALBEDO, check_coordinates
 from solarcore.planes.series import tilted_daily
-from solarcore.sky.coverage import dark_months
-from solarcore.sky.means import complete_years, monthly_means_of, prepare_means
-from solarcore.sky.prepare import prepare_sky
-from solarcore.studies.climates import Climate, HourlyClimate, MonthlyClimate
-from solarcore.studies.ensemble import ENSEMBLE, ensemble_verdict, model_deviation
-from solarcore.studies.fits import AZIMUTH_FORMS, DECLINATION_FORMS, fit_forms
-from solarcore.studies.optima import AZIMUTHS, TILTS, best_facing, best_orientation, by_period
-from solarcore.studies.schedules import schedule_tables
+from solarcore.sky.filling import estimate_missing
+from solarcore.sky.intervals import with_datetime_index
+from solarcore.sky.means import complete_years, monthly_means_of, prepare_means, used_means
+from solarcore.sky.prepare import Sky, prepare_sky
+from solarcore.sky.synthetic import synthesize_hours
+from solarcore.studies.climates import Climate, FilledClimate, HourlyClimate, MonthlyClimate, SyntheticClimate
 from solarcore.studies.scoring import measured_planes, model_scores
-from solarcore.tabulate import long_table
-from solarcore.variables import Kind
+from solarcore.studies.study import Study
+from solarcore.variables import Basis, Kind
 
 Tables = dict[str, pd.DataFrame]
 
@@ -41,7 +37,7 @@ TABLES = (
     "model_scores",
     "coverage",
 )
-_P90_SIGMAS, _P90_LEAST_YEARS = 1.282, 5
+_DEFAULT_MONTHLY_MODEL = "klein_theilacker"  # the library's; the commands always name a model
 _DECIMALS = 4  # far below any real accuracy, and it lets the store compress the values
 
 
@@ -71,12 +67,16 @@ def analyze(
         −180 to 180, east positive. [degrees]
     model : str, optional
         The model behind the recommendation: an id from `MODELS`, "klein_theilacker" or "liu_jordan_monthly". The
-        default is "perez_1990". Monthly means take "klein_theilacker" in place of any hourly model.
+        default is "perez_1990" for intervals and "klein_theilacker" for monthly means. With monthly means, an id from
+        `MODELS` runs all the hourly models on `synthesize_hours`, which is the more accurate way.
     albedo : float, default 0.2
         Ground reflectance, 0 to 1.
     diffuse : str, default "erbs"
         The decomposition model that estimates a missing DHI: "erbs", "dirint" or "disc" for intervals, and "erbs"
         or "page" for monthly means.
+    fill_gaps : bool, default False
+        Whether to estimate up to three calendar months that have no used data, from the clearness of their
+        neighbours. The recommendation's `estimated_months` names them. With more missing, none is estimated.
 
     Returns
     -------
@@ -88,33 +88,36 @@ def analyze(
     Raises
     ------
     InputError
-        If a coordinate or the albedo is out of range, the model is unknown or experimental, or `diffuse` does not
-        suit the data; if `prepare_sky` refuses the intervals, or a measured plane's tilt is above 90°; or if monthly
-        means are empty or negative, lack `ghi`, or have a month that repeats or is not 1 to 12.
+        If a coordinate or the albedo is not one number in its range, the model is unknown or experimental, or
+        `diffuse` does not suit the data; if `prepare_sky` refuses the intervals, or a measured plane's tilt is above
+        90°; if monthly means are empty or negative, lack `ghi`, or have a month that repeats or is not 1 to 12; or
+        if `synthesize_hours` refuses them.
     """
     check_coordinates(latitude, longitude)
-    monthly = "month" in frame and not isinstance(frame.index, pd.DatetimeIndex)
-    choices = choose(Kind.MONTHLY_MEANS if monthly else Kind.INTERVALS, model, albedo, diffuse)
-    climates: list[Climate] = []
-    if monthly:
+    frame = with_datetime_index(frame)
+    if "month" in frame and not isinstance(frame.index, pd.DatetimeIndex):
+        choices = choose(Kind.MONTHLY_MEANS, model or _DEFAULT_MONTHLY_MODEL, albedo, diffuse)
         sky, means = None, prepare_means(frame, latitude)
-        coverage = means
     else:
-        sky = prepare_sky(frame, latitude, longitude, albedo=albedo, diffuse=diffuse)
-        means, coverage = monthly_means_of(sky), sky.months
-        climates.append(HourlyClimate(sky))
-    used = means[means["used"] & means["ghi"].notna()]
-    climates.append(MonthlyClimate(used, latitude, albedo, "page" if diffuse == "page" else "erbs"))
+        choices = choose(Kind.INTERVALS, model, albedo, diffuse)
+        sky = prepare_sky(frame, latitude, longitude, albedo=choices.albedo, diffuse=choices.diffuse)
+        means = monthly_means_of(sky)
+    used = used_means(means)
+    estimates = estimate_missing(used, latitude) if fill_gaps else used.iloc[:0]
 
-    study = _Study(climates, latitude, complete_years(means, latitude))
+    climates = _climates(sky, used, estimates, latitude, longitude, choices)
+    study = Study(climates, latitude, complete_years(means, latitude))
     tables = study.period_tables()
-    tables["coverage"] = coverage[["year", "month", "coverage", "used"]]
+    tables["coverage"] = (sky.months if sky else means)[["year", "month", "coverage", "used"]]
     if study.has_annual:
         tables |= study.annual_tables()
         best = study.recommendation(choices.model)
-        estimated = sky.estimated_share if sky else float(used["dhi"].isna().mean())
-        dated = means["year"].notna().any()
-        best |= {"years": len(study.years) if dated else np.nan, "diffuse_estimated_pct": 100 * estimated}
+        best |= {
+            "years": len(study.years) if means["year"].notna().any() else np.nan,
+            "diffuse_estimated_pct": 100 * (sky.estimated_share if sky else float(used["dhi"].isna().mean())),
+            "basis": _basis(sky, choices.model).value,
+            "estimated_months": ",".join(MONTHS[month - 1] for month in estimates["month"]) or None,
+        }
         tables["recommendations"] = pd.DataFrame([best])
         if sky:
             tables["tilted_daily"] = tilted_daily(sky, best["tilt_deg"], best["azimuth_deg"])
@@ -123,124 +126,30 @@ def analyze(
     return {name: _rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
 
 
+def _basis(sky: Sky | None, model: str) -> Basis:
+    if model in MONTHLY_MODELS:
+        return Basis.MONTHLY_MEANS
+    return Basis.HOURS if sky else Basis.SYNTHETIC_HOURS
+
+
+def _climates(
+    sky: Sky | None, used: pd.DataFrame, estimates: pd.DataFrame, latitude: float, longitude: float, choices: Choices
+) -> list[Climate]:
+    """Give the hourly models' climate, if there are hours or the model needs synthetic ones, and the monthly two's."""
+    means = used if estimates.empty else pd.concat([used, estimates])
+    diffuse: Literal["erbs", "page"] = "page" if choices.diffuse == "page" else "erbs"
+    monthly = MonthlyClimate(means, latitude, choices.albedo, diffuse)
+
+    def synthetic(months: pd.DataFrame) -> SyntheticClimate:
+        hours = synthesize_hours(months, latitude, longitude, diffuse=diffuse)
+        return SyntheticClimate(prepare_sky(hours, latitude, longitude, albedo=choices.albedo))
+
+    if sky:
+        hourly = HourlyClimate(sky)
+        return [hourly if estimates.empty else FilledClimate(hourly, synthetic(estimates)), monthly]
+    return [monthly] if choices.model in MONTHLY_MODELS or means.empty else [synthetic(means), monthly]
+
+
 def _rounded(table: pd.DataFrame) -> pd.DataFrame:
     floats = {name: table[name].round(_DECIMALS) for name in table.select_dtypes(float).columns}
     return table.assign(**floats).reset_index(drop=True)
-
-
-class _Study:
-    """One sweep of all models over tilt and azimuth, and the tables that are read from it."""
-
-    def __init__(self, climates: list[Climate], latitude: float, years: list[int]) -> None:
-        self.years = years
-        self._climates, self._latitude = climates, latitude
-        self._models = [model for climate in climates for model in climate.models]
-        self._axes = {"model": self._models, "period": list(PERIODS)}
-        self._facings = [equator_azimuth(latitude), pole_azimuth(latitude)]
-        self._dark = dark_months(latitude)
-        self._grid = by_period(np.concatenate([climate.monthly(TILTS, AZIMUTHS) for climate in climates]))
-        self._equator, self._pole = (self._grid[..., AZIMUTHS.index(facing)] for facing in self._facings)
-        self._optimum = best_facing(self._equator, self._pole, latitude)
-        self.has_annual = bool((self._equator[:, -1, 0] > 0).all())
-
-    def period_tables(self) -> Tables:
-        """Build the tables of each period that has data, whether or not the year is whole."""
-        lit = [name for name, months in PERIODS.items() if not self._dark[list(months)].all()]
-        optima = long_table(self._axes, **self._optimum._asdict())
-        by_azimuth = long_table(
-            self._axes | {"azimuth_deg": AZIMUTHS},
-            tilt_deg=self._grid.argmax(axis=2),
-            irradiation_kwh_m2=self._grid.max(axis=2),
-        )
-        meridian = long_table(
-            self._axes | {"tilt_deg": TILTS, "azimuth_deg": self._facings},
-            irradiation_kwh_m2=np.stack([self._equator, self._pole], axis=-1),
-        )
-        annual_map = long_table(
-            self._axes | {"period": ["annual"], "tilt_deg": TILTS[::5], "azimuth_deg": AZIMUTHS},
-            irradiation_kwh_m2=self._grid[:, -1:, ::5],
-        )
-        off_meridian = annual_map[~annual_map["azimuth_deg"].isin(self._facings)]
-
-        def with_optimum(table: pd.DataFrame) -> pd.DataFrame:
-            return table[table["period"].isin(lit) & (table["irradiation_kwh_m2"] > 0)]
-
-        return {
-            "optimum_angles": with_optimum(optima),
-            "optimum_by_azimuth": with_optimum(by_azimuth),
-            "tilted_irradiation": pd.concat([meridian, off_meridian]).dropna(),
-        }
-
-    def annual_tables(self) -> Tables:
-        """Build the tables that need all twelve months."""
-        schedules, gains = schedule_tables(
-            self._models, self._equator[:, :12], self._pole[:, :12], self._latitude, self._dark
-        )
-        tables = {
-            "schedules": schedules,
-            "schedule_gains": gains,
-            "optimum_orientation": pd.concat([self._orientation(climate) for climate in self._climates]),
-            "tilt_fits": self._fits(),
-        }
-        if self.years:
-            best = best_facing(self._yearly[..., 0], self._yearly[..., 1], self._latitude)._asdict()
-            columns = {name: best[name] for name in ("tilt_deg", "azimuth_deg", "irradiation_kwh_m2")}
-            tables["optimum_by_year"] = long_table({"model": self._models, "year": self.years}, **columns)
-        if self._ensemble:
-            tables["model_deviation"] = self._deviation
-        return tables
-
-    def recommendation(self, model: str) -> dict[str, Any]:
-        """Build the row of `recommendations`: the model's annual optimum, the ensemble's verdict on it, and P90."""
-        index = self._models.index(model)
-        best = {name: values[index, -1].item() for name, values in self._optimum._asdict().items()}
-        tilt, side = best["tilt_deg"], self._facings.index(best["azimuth_deg"])
-        row: dict[str, Any] = {"model": model, **best}
-        row |= dict.fromkeys(("panel_min_tilt_deg", "panel_max_tilt_deg", "worst_loss_pct"), np.nan)
-        row |= {"least_risk_model": None, "years": np.nan, "p90_interannual_kwh_m2": np.nan}
-        if self._ensemble:
-            sides = (self._equator[self._ensemble, -1], self._pole[self._ensemble, -1])
-            safest = self._deviation[self._deviation["least_risk"]].set_index("tilt_deg")["model"]
-            row |= {**ensemble_verdict(sides[side], sides[1 - side], tilt), "least_risk_model": safest[tilt]}
-        if len(self.years) >= _P90_LEAST_YEARS:
-            years = self._yearly[index, :, tilt, side]
-            row["p90_interannual_kwh_m2"] = years.mean() - _P90_SIGMAS * years.std(ddof=1)
-        return row
-
-    @cached_property
-    def _yearly(self) -> Floats:
-        return np.concatenate([climate.yearly(self.years, TILTS, self._facings) for climate in self._climates])
-
-    @cached_property
-    def _ensemble(self) -> list[int]:
-        return [self._models.index(model) for model in ENSEMBLE if model in self._models]
-
-    @cached_property
-    def _deviation(self) -> pd.DataFrame:
-        return model_deviation(self._equator[self._ensemble, -1])
-
-    def _orientation(self, climate: Climate) -> pd.DataFrame:
-        annual = self._grid[[self._models.index(model) for model in climate.models], -1]
-        tilt, azimuth, irradiation = best_orientation(climate, annual, self._latitude)
-        axes = {"model": climate.models}
-        return long_table(axes, tilt_deg=tilt, azimuth_deg=azimuth, irradiation_kwh_m2=irradiation)
-
-    def _fits(self) -> pd.DataFrame:
-        """Fit each model's optimum tilt against declination and against azimuth offset.
-
-        Azimuth offsets run from the equator towards the west, as in the Istanbul paper.
-        """
-        offsets = np.arange(0, 91, 10)
-        westward = 180 + offsets if self._facings[0] == 180 else -offsets % 360
-        by_month = self._equator[:, :12][:, ~self._dark].argmax(axis=2)
-        by_offset = self._grid[:, -1][:, :, westward // 10].argmax(axis=1)
-        predictors = (
-            ("declination", DECLINATION_DEG[~self._dark], by_month, DECLINATION_FORMS),
-            ("azimuth_offset", offsets, by_offset, AZIMUTH_FORMS),
-        )
-        fits = {
-            (model, predictor): fit_forms(x.astype(float), y.astype(float), forms)
-            for predictor, x, tilts, forms in predictors
-            for model, y in zip(self._models, tilts, strict=True)
-        }
-        return pd.concat(fits, names=["model", "predictor"]).reset_index(["model", "predictor"])

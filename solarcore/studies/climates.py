@@ -52,6 +52,32 @@ class HourlyClimate:
         return weighted_totals(self._sky, np.searchsorted(years, year), weight, len(years), tilts, azimuths)
 
 
+class SyntheticClimate(HourlyClimate):
+    """The `Climate` of the hourly models, from synthetic hours. Means cannot tell east from west, so nor does it."""
+
+    def monthly(self, tilts: Angles, azimuths: Angles) -> Floats:
+        eastern, mirror = np.unique([min(azimuth, 360 - azimuth) for azimuth in azimuths], return_inverse=True)
+        return super().monthly(tilts, eastern.tolist())[..., mirror]
+
+
+class FilledClimate:
+    """The `Climate` of readings that lack some calendar months, with estimates of just those months."""
+
+    def __init__(self, readings: HourlyClimate, estimates: HourlyClimate) -> None:
+        self.models = readings.models
+        self._readings, self._estimates = readings, estimates
+
+    def monthly(self, tilts: Angles, azimuths: Angles) -> Floats:
+        known = self._readings.monthly(tilts, azimuths)
+        return np.where(np.isnan(known), self._estimates.monthly(tilts, azimuths), known)
+
+    def annual(self, tilts: Angles, azimuths: Angles) -> Floats:
+        return self._readings.annual(tilts, azimuths) + self._estimates.annual(tilts, azimuths)
+
+    def yearly(self, years: list[int], tilts: Angles, azimuths: Angles) -> Floats:
+        return self._readings.yearly(years, tilts, azimuths)
+
+
 class MonthlyClimate:
     """The `Climate` of the monthly models, from the used months' `year`, `month`, `ghi` and `dhi` (kWh/m²/day)."""
 
