@@ -2,7 +2,7 @@
 
 from flows.cli.terminal import put, put_labelled, put_table
 from solarcore.periods import month_name
-from tasks.report.answers import Answer, answers_for, degrees, facing
+from tasks.report.answers import Answer, answers_for, degrees, estimated_months, facing
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
 
@@ -21,7 +21,7 @@ def put_overview(connection: Connection, sites: set[str] | None = None) -> None:
     """Print a line for each source of each site."""
     found = [row for row in rows(connection, _OVERVIEW) if sites is None or row["site"] in sites]
     if found:
-        names = ("site", "source", "tilt", "facing", "kWh/m²", "gain", "within 1%", "years")
+        names = ("site", "source", "tilt", "facing", "kWh/m²", "gain", "within 1%", "years", "basis")
         put_table(names, [(row["site"], row["source"], *_overview_cells(row)) for row in found])
     if any(row["tilt_deg"] is None for row in found):
         put("A dash: no annual answer yet. `solarcore show SITE` says why.")
@@ -31,7 +31,8 @@ def put_overview(connection: Connection, sites: set[str] | None = None) -> None:
 
 def _overview_cells(row: Row) -> tuple[str | int | None, ...]:
     if row["tilt_deg"] is None:
-        return ("-",) * 6
+        return ("-",) * 7
+    estimated = ", ".join(estimated_months(row))
     return (
         f"{row['tilt_deg']}°",
         facing(row["azimuth_deg"]),
@@ -39,6 +40,7 @@ def _overview_cells(row: Row) -> tuple[str | int | None, ...]:
         f"{row['gain_pct']:.1f}%",
         degrees(row["tilt_low_deg"], row["tilt_high_deg"]),
         row["years"],
+        row["basis"].replace("-", " ") + (f"; {estimated} estimated" if estimated else ""),
     )
 
 
@@ -70,8 +72,10 @@ def _put_months(answer: Answer) -> None:
     facings = [facing(row["azimuth_deg"])[0].upper() if row and row["tilt_deg"] else "-" for row in optima]
     sums = [f"{row['irradiation_kwh_m2']:.0f}" if row else "-" for row in optima]
     put()
-    names = ["", *(month_name(month) for month in range(1, 13))]
-    put_table(names, [["best tilt", *tilts], ["facing", *facings], ["kWh/m²", *sums]])
+    names = [f"{name}*" if name in answer.estimated_months else name for name in map(month_name, range(1, 13))]
+    put_table(["", *names], [["best tilt", *tilts], ["facing", *facings], ["kWh/m²", *sums]])
+    if answer.estimated_months:
+        put("* estimated")
 
 
 def put_scores(scores: list[Row]) -> None:

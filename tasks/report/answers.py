@@ -4,14 +4,19 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from expectations.checks import Effect, checks_of, dropping_checks
-from solarcore.periods import MONTHS, month_name
-from solarcore.variables import Kind
+from solarcore.periods import MAX_ESTIMATED_MONTHS, MONTHS, month_name
+from solarcore.variables import Basis, Kind
 from tasks.report.direction import direction_advice
 from tasks.store.feeds import kind_of
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
 
 _WORTH_ADJUSTING_PCT = 3.0
+_NEVER_DARK_DEG = 60  # no month is dark at a lower latitude
+_BASES = {
+    Basis.SYNTHETIC_HOURS: "synthetic hours, made from the monthly means",
+    Basis.MONTHLY_MEANS: "monthly means, by a model that tends to give too flat a plane and too little gain",
+}
 # The report runs each of these once for all sites, so each keeps `site` and `source` and has one {feed}.
 FACTS = {
     "best": "SELECT * FROM recommendations WHERE {feed}",
@@ -43,6 +48,10 @@ class Answer:
         return any((row["check_name"], row["outcome"]) == ("clock", "warn") for row in self.facts["warnings"])
 
     @property
+    def estimated_months(self) -> list[str]:
+        return estimated_months(self.best) if self.best else []
+
+    @property
     def title(self) -> str:
         feed = self.feed
         return f"{feed['name']} ({feed['site']}), {place(feed['latitude'], feed['longitude'])}, from {feed['source']}"
@@ -72,19 +81,31 @@ class Answer:
     def _verdict(self, best: Row) -> list[tuple[str, str]]:
         lines = [
             ("Angle", f"{plane(best)}: {best['irradiation_kwh_m2']:,.0f} kWh/m² a year, by {best['model']}"),
+            ("Estimated", self._estimated()),
+            ("Basis", _BASES.get(best["basis"], "")),
             ("Gain", f"{best['gain_pct']:.1f}% over a flat panel"),
             ("Leeway", f"{best['tilt_low_deg']}° to {best['tilt_high_deg']}° stays within 1% of the best"),
-            ("Direction", direction_advice(best, self.facts["orientation"][0], self.clock_is_doubtful)),
+            ("Direction", self._direction(best)),
             ("Models", self._models(best)),
             ("Years", self._years(best)),
             ("Adjusting", self._adjusting(best)),
         ]
         return [(label, text) for label, text in lines if text]
 
+    def _estimated(self) -> str:
+        if not (months := self.estimated_months):
+            return ""
+        return f"{', '.join(months)} had too little data, so --fill-gaps took the clearness of the months around"
+
+    def _direction(self, best: Row) -> str:
+        if best["basis"] != Basis.HOURS:
+            return "monthly means cannot tell whether turning it east or west would gain"
+        return direction_advice(best, self.facts["orientation"][0], self.clock_is_doubtful)
+
     def _models(self, best: Row) -> str:
         if best["worst_loss_pct"] is None:
             tilts = " and ".join(f"{row['model']} {row['tilt_deg']}°" for row in self.facts["annual"])
-            return f"monthly means allow only two, and they tend to err alike: {tilts}"
+            return f"the two monthly models tend to err alike: {tilts}"
         optima = degrees(best["panel_min_tilt_deg"], best["panel_max_tilt_deg"])
         return (
             f"six common models put the best tilt at {optima}; whichever is right, "
@@ -111,9 +132,23 @@ class Answer:
     def _why_not(self) -> str:
         if not self.facts["coverage"]:
             return "none yet: no data are stored"
-        used = {row["month"] for row in self.facts["coverage"] if row["used"]}
-        missing = ", ".join(month_name(month) for month in range(1, 13) if month not in used)
-        return f"none for the year, which needs every month at least 90% covered; missing: {missing}"
+        missing = self._missing_months()
+        text = f"none for the year, which needs every month at least 90% covered; missing: {', '.join(missing)}"
+        if len(missing) > MAX_ESTIMATED_MONTHS:
+            who = "--fill-gaps estimates" if self.feed["fill_gaps"] else "an estimate can stand in for"
+            return f"{text}. That is {len(missing)} months, and {who} at most {MAX_ESTIMATED_MONTHS}"
+        stored = self.feed["run_id"] != "analyze"
+        how = f"run `solarcore recompute {self.feed['site']} --fill-gaps`" if stored else "add --fill-gaps"
+        return f"{text}. To estimate {'it' if len(missing) == 1 else 'them'}, {how}" if missing else text
+
+    def _missing_months(self) -> list[str]:
+        """Name the calendar months that have daylight and no used data."""
+        missing = set(range(1, 13)) - {row["month"] for row in self.facts["coverage"] if row["used"]}
+        if abs(self.feed["latitude"]) > _NEVER_DARK_DEG:
+            from solarcore.sky.coverage import dark_months  # imports pvlib, which `show` otherwise does without
+
+            missing = {month for month in missing if not dark_months(self.feed["latitude"])[month - 1]}
+        return [month_name(month) for month in sorted(missing)]
 
     def _data(self) -> str:
         months, best = self.facts["coverage"], self.best
@@ -122,13 +157,18 @@ class Answer:
         else:
             span = " to ".join(f"{month_name(row['month'])} {row['year']}" for row in (months[0], months[-1]))
         used = [row["coverage"] for row in months if row["used"]]
-        text = f"{span}, {len(used)} of {len(months)} months used"
+        text = f"{span}, {len(used)} of {12 if months[0]['year'] is None else len(months)} months used"
         if scaled := sum(coverage < 0.9995 for coverage in used):
             text += f" ({scaled} with small gaps)"
         if best and (share := best["diffuse_estimated_pct"]):
             part = "" if share > 99.5 else f"for {share:.2g}% of it "
             text += f"; diffuse light {part}estimated by {self.feed['diffuse']}"
         return f"{text}; albedo {self.feed['albedo']:g}"
+
+
+def estimated_months(best: Row) -> list[str]:
+    """Name the months that a row of `recommendations` rests on estimates for, such as `Dec`."""
+    return best["estimated_months"].title().split(",") if best["estimated_months"] else []
 
 
 def only_flags(check: str, source: str) -> bool:

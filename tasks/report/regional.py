@@ -10,7 +10,7 @@ from solarcore.periods import MONTHS
 from solarcore.studies.fits import DECLINATION_FORMS, fit_forms
 from tasks.store.migrations import Connection
 
-# A site with several sources counts once, by the one with the most months.
+# A site with several sources counts once, by the one with the most months. Estimated months do not count.
 _OPTIMA = """
     WITH found AS (
         SELECT site, source, model, latitude, period, tilt_deg
@@ -18,6 +18,9 @@ _OPTIMA = """
         WHERE list_contains($sites, site) AND list_contains($months, period)
             AND model = coalesce($model, settings ->> 'model')
             AND azimuth_deg = if(latitude >= 0, 180, 0)
+            AND (site, source, period) NOT IN (
+                SELECT (site, source, unnest(string_split(estimated_months, ','))) FROM recommendations
+            )
     ), fullest AS (
         SELECT site, source FROM coverage SEMI JOIN found USING (site, source) WHERE used GROUP BY site, source
         QUALIFY row_number() OVER (PARTITION BY site ORDER BY count(*) DESC, source) = 1

@@ -154,8 +154,8 @@ def test_powers_climatology(user, provider):
     provider.data[36.1] = greensboro_between("2021-01-01", "2021-12-31")
     user.ok("backfill", *at("a", 36.1), "--source", "nasa-power-monthly")
     best = user.sql("FROM recommendations").iloc[0]
-    assert (best["source"], best["model"]) == ("nasa-power-monthly", "klein_theilacker")
-    assert best["tilt_deg"] == pytest.approx(28, abs=3)  # the hourly isotropic optimum of these data
+    assert (best["source"], best["model"]) == ("nasa-power-monthly", "perez_1990")
+    assert best["tilt_deg"] == pytest.approx(32, abs=1)  # the hourly optimum of these data
     user.ok("nightly")
     assert [request.path for request in provider.requests] == ["/api/temporal/climatology/point"]
     assert user.run("status").status == 0

@@ -95,7 +95,9 @@ def test_delhi_needs_its_zone(offline):
 
 
 def test_monthly_means_are_a_first_class_input(offline, tmp_path):
-    tables = offline.json("analyze", monthly_table(tmp_path / "istanbul.csv", ISTANBUL_MJ))
+    tables = offline.json(
+        "analyze", monthly_table(tmp_path / "istanbul.csv", ISTANBUL_MJ), "--model", "klein_theilacker"
+    )
     (best,) = tables["recommendations"]
     assert (best["source"], best["model"], best["tilt_deg"]) == ("file-monthly", "klein_theilacker", 28)
     assert best["irradiation_kwh_m2"] * 3.6 == pytest.approx(5617, abs=1)

@@ -128,7 +128,7 @@ def test_series_defaults_to_the_recommendation(demo):
     assert "tilt" in demo.refused("series", "miami", "--tilt", 100)
 
 
-def test_fit_pools_the_sites(demo):
+def test_fit_pools_the_sites(demo, demo_copy):
     libya = demo.sql("FROM sites WHERE country = 'LY'")["site"]
     fits = {row["form"]: row for row in demo.json("fit", *libya, "--model", "liu_jordan_monthly")["tilt_fits"]}
     points = demo.sql(
@@ -140,7 +140,10 @@ def test_fit_pools_the_sites(demo):
     points = points.assign(x=np.degrees(pvlib.solarposition.declination_cooper69(points["period"].map(days)))).dropna()
     assert (len(fits), fits["cubic"]["n"]) == (7, 144)
     assert fits["cubic"]["coefficients"] == pytest.approx(np.polyfit(points["x"], points["tilt_deg"], 3)[::-1])
-    assert "Left out" in demo.ok("fit", "--model", "hdkr").err
+    demo_copy.ok("recompute", "istanbul", "--model", "klein_theilacker")
+    assert (
+        "Left out, having no monthly optima by this model: istanbul-tr." in demo_copy.ok("fit", "--model", "hdkr").err
+    )
 
 
 def test_models(offline):

@@ -29,7 +29,7 @@ class Across:
 def compare(connection: Connection, found: list[Evidence]) -> Across:
     """Build the section that compares the sites: best tilt by latitude, least risk, and pooled tilt formulas."""
     # A formula for the year should not rest on a site that has only some of its months.
-    whole = list(dict.fromkeys(evidence.feed["site"] for evidence in found if evidence.best))
+    whole = list(dict.fromkeys(each.feed["site"] for each in found if each.best and not each.estimated_months))
     fits, fit_charts = _formulas(connection, whole)
     with_ensemble = [evidence for evidence in found if evidence.facts["deviation"]]
     return Across(found, _latitude(found), with_ensemble, fits, fit_charts)

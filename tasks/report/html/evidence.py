@@ -13,13 +13,14 @@ _CONDITIONS = {
     "model": "(site, source, model) IN (SELECT (site, source, settings ->> 'model') FROM feeds)",
     "run": "(site, source, run_id) IN (SELECT (site, source, run_id) FROM feeds)",
     "ensemble": f"model IN {ENSEMBLE}",
+    "no_ensemble": "(site, source) IN (SELECT (site, source) FROM recommendations WHERE least_risk_model IS NULL)",
 }
 _CHART_FACTS = {
-    # The ensemble and the chosen model, or both monthly models, facing the way that is recommended.
+    # The ensemble and the chosen model, or else both monthly models, facing the way that is recommended.
     "curves": """
         SELECT site, source, model, list(round(irradiation_kwh_m2, 2) ORDER BY tilt_deg) AS irradiation
         FROM tilted_irradiation SEMI JOIN recommendations USING (site, source, azimuth_deg)
-        WHERE {feed} AND period = 'annual' AND ({ensemble} OR {model} OR source LIKE '%-monthly')
+        WHERE {feed} AND period = 'annual' AND ({ensemble} OR {model} OR {no_ensemble})
         GROUP BY ALL ORDER BY model""",
     "map": """
         SELECT site, source, tilt_deg, list(round(irradiation_kwh_m2, 2) ORDER BY azimuth_deg) AS irradiation

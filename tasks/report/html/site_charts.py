@@ -2,6 +2,7 @@
 
 from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.place import equator_azimuth
+from solarcore.variables import Basis
 from tasks.report.answers import facing, plane
 from tasks.report.html.chart import Chart, columns
 from tasks.report.html.evidence import Evidence
@@ -45,10 +46,13 @@ def _tilt_curves(evidence: Evidence, best: Row) -> Chart:
 def _orientation_map(evidence: Evidence, best: Row, models: dict[str, Row]) -> Chart:
     grid, doubtful = evidence.facts["map"], evidence.clock_is_doubtful
     free = evidence.facts["orientation"][0]
+    caption = f"The lines give a roof's share of the best plane's light, by {models[best['model']]['title']}."
+    if best["basis"] != Basis.HOURS:
+        free, caption = best, f"{caption} Monthly means cannot tell east from west, so the two are drawn alike."
     return Chart(
         "map",
         "Tilt and direction",
-        f"The lines give a roof's share of the best plane's light, by {models[best['model']]['title']}.",
+        caption,
         {
             **columns(grid, "tilt_deg", "irradiation"),
             "best": {name: free[name] for name in _PLANE},
@@ -71,6 +75,8 @@ def _monthly_optima(evidence: Evidence) -> Chart | None:
     equator = equator_azimuth(evidence.feed["latitude"])
     if poleward := [row for row in optima if row["azimuth_deg"] != equator]:
         caption += f". Below zero the panel faces {facing(poleward[0]['azimuth_deg'])}"
+    if evidence.estimated_months:
+        caption += f". Estimated: {', '.join(evidence.estimated_months)}"
     schedules = {name: columns(rows, *_PLANE) for name, rows in drawn.items() if rows}
     data = {"optima": columns(optima, "month", *_OPTIMUM), "schedules": schedules}
     return Chart("months", "Best tilt by month", f"{caption}.", data)
@@ -89,7 +95,7 @@ def _schedule_gains(evidence: Evidence) -> Chart | None:
 
 
 def _model_optima(evidence: Evidence, best: Row) -> Chart | None:
-    if evidence.monthly:
+    if not evidence.facts["deviation"]:  # only the monthly models ran
         return None
     optima = [
         row for row in evidence.facts["annual"] if row["model"] not in MONTHLY_MODELS or row["model"] == best["model"]
