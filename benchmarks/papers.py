@@ -192,7 +192,8 @@ TABLES = {
 
 def markdown(table: pd.DataFrame) -> str:
     """Format a table as Markdown, each column with as many decimals as its values need, up to three."""
-    cells = table.apply(lambda column: column.map(f"{{:.{_decimals(column.to_numpy())}f}}".format)).reset_index()
+    cells = table.apply(lambda column: column.dropna().map(f"{{:z.{_decimals(column.dropna().to_numpy())}f}}".format))
+    cells = cells.reindex(table.index).fillna("–").reset_index()
     header = f"| {' | '.join(cells.columns)} |\n|---|{'--:|' * len(table.columns)}"
     return "\n".join([header, *(f"| {' | '.join(map(str, row))} |" for row in cells.to_numpy())])
 
