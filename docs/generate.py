@@ -31,6 +31,11 @@ kd = DHI/GHI                                    kb = Bh/GHI
 These guards are ours, not the authors'. A, kt, kd, kb and every K are clipped to 0 to 1. Negative irradiance counts
 as 0, and NaN gives NaN. With the sun below the horizon, a model that depends on more than the tilt returns DHI · V.
 """
+_MONTHLY_INTRO = """
+These work on the means directly, as the papers do, and give too flat a plane. They recommend only if `--model` names
+one, or as the library's default. Otherwise monthly means go to the hourly models as
+[synthetic hours](methods.md#synthetic-hours).
+"""
 
 
 def models_page() -> str:
@@ -40,7 +45,7 @@ def models_page() -> str:
     for name, model in MODELS.items():
         lines += ["", f"### {name}", "", "```text", model.equation, "```", ""]
         lines += [f"{model.reference} **{model.status.title()}.** {model.notes}".strip()]
-    lines += ["", "## Monthly models"]
+    lines += ["", "## Monthly models", "", _MONTHLY_INTRO.strip()]
     for name, monthly in MONTHLY_MODELS.items():
         lines += ["", f"### {name}", "", monthly.description, "", f"{monthly.reference} **{monthly.status.title()}.**"]
     return "\n".join(lines) + "\n"
