@@ -118,7 +118,7 @@ _TABLES = (
     ),
     Table(
         "recommendations",
-        "The answer: the best fixed plane by the chosen model. Absent if a calendar month has no used data",
+        "The answer: the best fixed plane by the chosen model. Absent if a calendar month is neither used nor estimated",
         FEED,
         (
             MODEL,
@@ -127,7 +127,9 @@ _TABLES = (
             YEARLY,
             GAIN,
             *BAND,
-            _whole("panel_min_tilt_deg", "The least optimum of the six ensemble models; NULL for monthly means"),
+            _whole(
+                "panel_min_tilt_deg", "The least optimum of the six ensemble models; NULL if only the monthly two ran"
+            ),
             _whole("panel_max_tilt_deg", "The greatest optimum of the six ensemble models"),
             _number("worst_loss_pct", "The most that an ensemble model says this plane loses against its optimum"),
             _text("least_risk_model", "The ensemble model that deviates least from the others at this tilt"),
@@ -156,7 +158,7 @@ _TABLES = (
     ),
     Table(
         "optimum_orientation",
-        "The best fixed plane with tilt and azimuth both free, to 1 degree",
+        "The best fixed plane with tilt and azimuth both free, to 1 degree; on synthetic hours, facing south or north",
         RESULT,
         (TILT, AZIMUTH, YEARLY),
     ),
@@ -174,7 +176,7 @@ _TABLES = (
     ),
     Table(
         "tilted_daily",
-        "Each day on the recommended plane, by every hourly model",
+        "Each day on the recommended plane, by every hourly model; from real hours only",
         (*RESULT, Column("date", "DATE", "Day in local mean solar time")),
         (TILT, FACING, COVERAGE, IRRADIATION.meaning("The day's irradiation over coverage; NULL below 0.9")),
     ),
