@@ -118,7 +118,7 @@ _TABLES = (
     ),
     Table(
         "recommendations",
-        "The answer: the best fixed plane by the chosen model. Absent if a calendar month is neither used nor estimated",
+        "The answer: the best fixed plane by the chosen model. Absent unless every month is used or estimated",
         FEED,
         (
             MODEL,

@@ -4,7 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from solarcore.studies.ensemble import ENSEMBLE
+from solarcore.variables import Kind
 from tasks.report.answers import FACTS, Answer
+from tasks.store.feeds import kind_of
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
 
@@ -46,7 +48,7 @@ class Evidence(Answer):
 
     @property
     def monthly(self) -> bool:
-        return bool(self.feed["source"].endswith("-monthly"))
+        return kind_of(self.feed["source"]) is Kind.MONTHLY_MEANS
 
     def least_risk(self, tilt: int) -> Row:
         """Find the ensemble model that deviates least at this tilt, and its deviation in percent."""
