@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from flows.workers import Workers
 from tasks.config.home import Home
 
 
@@ -14,3 +15,4 @@ class Caller:
     say: Callable[[str], None]
     advance: Callable[[int, int], None] = lambda done, total: None
     data_docs: bool = False
+    workers: Workers | None = None  # if the caller has started them already

@@ -29,7 +29,7 @@ def run_pipeline(plan: Plan, caller: Caller) -> RunSummary:
         mark_crashed(run.draft.unfinished)
         jobs = plan.jobs(run.reader, lambda _: None)
         agenda = Agenda(jobs, run, caller)
-        with start_runners(jobs, plan.settings, run) as runners, on_ctrl_c(run.stop, caller.say):
+        with start_runners(jobs, plan.settings, run, caller.workers) as runners, on_ctrl_c(run.stop, caller.say):
             while agenda.has_sites():
                 if agenda.is_time_to_publish():
                     runners.as_writer(publish, agenda.unpublished, agenda.progress(), run)

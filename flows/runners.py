@@ -5,10 +5,10 @@ future, and is resumed when that task has ended. So the flow's own thread keeps 
 can decide from one task's result whether it needs the next.
 """
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any, ParamSpec, TypeVar
@@ -20,10 +20,11 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.callables import get_call_parameters
 
 from flows import dask_cluster
+from flows.startup import importing
 from flows.workers import LocalProcesses, Steps, Workers, value_of
 from solarcore.variables import Kind
 from tasks.config.settings import Settings
-from tasks.plan.jobs import SiteJob
+from tasks.plan.jobs import Purpose, SiteJob
 from tasks.sources.catalog import SOURCES
 from tasks.stages.context import RunContext
 
@@ -33,7 +34,6 @@ Makers = dict[int, tuple[object, UUID]]  # by id: each result, which keeps its i
 
 _LEAST_IN_FLIGHT = 4  # as many as a provider is asked at once
 _WORTH_PROCESSES = 6  # hourly jobs; fewer are done before a process would have started
-_MOST_PROCESSES = 4  # this process, which fetches and saves, cannot keep more busy
 
 
 @dataclass(frozen=True)
@@ -100,14 +100,30 @@ class Chain:
         return {TaskRunResult(id=task_run_id) for _, task_run_id in filter(None, found)}
 
 
-def runs_in_threads(jobs: list[SiteJob], settings: Settings) -> bool:
-    """Tell whether `validate` and `compute` stay in this process."""
+def _runs_in_threads(jobs: list[SiteJob], settings: Settings) -> bool:
     return not settings.dask_address and sum(job.feed.kind is Kind.INTERVALS for job in jobs) < _WORTH_PROCESSES
 
 
 @contextmanager
-def start_runners(jobs: list[SiteJob], settings: Settings, run: RunContext) -> Iterator[Runners]:
-    """Start the task runners that suit the jobs. Leaving the block waits for the tasks that have begun."""
+def head_start(jobs: list[SiteJob], settings: Settings) -> Iterator[Workers | None]:
+    """Load the workers' libraries while a Prefect server is starting. Gives the processes, if it started any."""
+    if settings.dask_address or all(job.purpose in (Purpose.NIGHTLY, Purpose.IF_NEWS) for job in jobs):
+        yield None  # most nights need no worker
+    elif _runs_in_threads(jobs, settings):
+        with importing():
+            import_module("expectations.engine")
+        yield None
+    else:
+        with LocalProcesses() as processes:
+            processes.warm_up()
+            yield processes
+
+
+@contextmanager
+def start_runners(
+    jobs: list[SiteJob], settings: Settings, run: RunContext, workers: Workers | None
+) -> Iterator[Runners]:
+    """Start the task runners that suit the jobs, with `workers` if they are given. Leaving the block stops the run."""
     with ExitStack() as stack:
 
         def threads(count: int) -> Workers:
@@ -115,10 +131,8 @@ def start_runners(jobs: list[SiteJob], settings: Settings, run: RunContext) -> I
 
         if settings.dask_address:
             workers = Workers(*stack.enter_context(dask_cluster.connect(settings.dask_address)))
-        elif runs_in_threads(jobs, settings):
-            workers = threads(2)
-        else:
-            workers = stack.enter_context(LocalProcesses(min(os.cpu_count() or 1, _MOST_PROCESSES)))
+        elif not workers:
+            workers = threads(2) if _runs_in_threads(jobs, settings) else stack.enter_context(LocalProcesses())
         in_flight = max(_LEAST_IN_FLIGHT, workers.width + 2)
         fetchers = {name: threads(source.limits(settings).at_once) for name, source in SOURCES.items()}
         runners = Runners(fetchers, workers, threads(1), in_flight)

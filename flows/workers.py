@@ -27,6 +27,7 @@ Future = PrefectWrappedFuture[Any, Any]
 Steps = Generator[Future, None, T]  # yields each future that it waits for, and returns a T
 Inputs = dict[str, set[RunInput]]
 
+_MOST_PROCESSES = 4  # this process, which fetches and saves, cannot keep more busy
 _DIED = "the process that worked on it died, perhaps for lack of memory: free some, and run again"
 
 
@@ -50,7 +51,8 @@ class LocalProcesses(Workers):
     only a site that kills its process again is lost.
     """
 
-    def __init__(self, width: int) -> None:
+    def __init__(self) -> None:
+        width = min(os.cpu_count() or 1, _MOST_PROCESSES)
         super().__init__(_pool(width), width)
         self._alone: Future | None = None
 
@@ -60,6 +62,12 @@ class LocalProcesses(Workers):
 
     def __exit__(self, *_: object) -> None:
         self.runner.__exit__(None, None, None)
+
+    def warm_up(self) -> None:
+        """Start the processes now, rather than with the first tasks. Prefect's runner has no call for that."""
+        with ctrl_c_held_off():
+            for _ in range(self.width):
+                self.runner._executor.submit(int)  # type: ignore[attr-defined]
 
     def run(self, task: Task[..., Any], parameters: dict[str, Any], inputs: Inputs) -> Steps[Future]:
         pool = self.runner

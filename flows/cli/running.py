@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from importlib import import_module
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from flows import dask_cluster
-from flows.caller import Caller
 from flows.cli import views
 from flows.cli.terminal import progress, say
 from flows.server import launch
@@ -31,16 +30,17 @@ def run_plan(home: Home, plan: Plan, data_docs: bool) -> int:
 
     with progress(plan.flow.title()) as advance, launch.prefect_server(home, say, plan.settings.urls) as server:
         with importing():
+            from flows.caller import Caller
             from flows.deployments import CommandFlow, PartlyFailedError
-            from flows.runners import runs_in_threads
+            from flows.runners import head_start
             from flows.server.history import hand_over
 
-            if server.process and runs_in_threads(jobs, plan.settings):
-                import_module("expectations.engine")  # there is time for it while the server starts
-        server.wait()
         published = None
         try:
-            state = CommandFlow(plan.flow)(plan, Caller(home, say, advance, data_docs), return_state=True)
+            with head_start(jobs, plan.settings) if server.process else nullcontext() as workers:
+                server.wait()
+                caller = Caller(home, say, advance, data_docs, workers)
+                state = CommandFlow(plan.flow)(plan, caller, return_state=True)
             try:
                 summary = state.result()
             except PartlyFailedError as error:

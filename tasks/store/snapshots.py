@@ -27,8 +27,9 @@ FILE_NAME = "results.duckdb"  # each snapshot has its own folder, so that DuckDB
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _WRITING = {
     "storage_compatibility_version": "v1.4.0",
-    "memory_limit": "1GB",
-    "checkpoint_threshold": "128MB",
+    "memory_limit": "300MB",  # DuckDB fills whatever it is given with blocks that a run never reads again
+    "threads": 2,  # each needs its share of that
+    "checkpoint_threshold": "32MB",
 }
 
 
