@@ -1,6 +1,6 @@
 """Every quality check, declared once with its limits and its effect.
 
-A rule bounds one measure of `solarcore.quality.diagnostics`. The suites, the rows' flags and the store's idea of a
+A rule bounds one measure of `solarcore.quality`. The suites, the rows' flags and the store's idea of a
 usable row are all made from this table. It imports nothing heavy, since `status` reads it too.
 """
 
@@ -12,6 +12,8 @@ from solarcore.variables import VARIABLES
 
 MONTH_CLEARNESS = (0.1, 0.85)
 YEAR_CLEARNESS = 0.22
+CLEAREST_DAYS = (0.45, 0.9)
+CLOCK_WARNS_MINUTES = 10
 
 
 class Effect(StrEnum):
@@ -22,8 +24,9 @@ class Effect(StrEnum):
     REJECT = "reject"  # nothing of the batch is stored
 
 
-# What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too.
-Scope = Literal["rows", "months", "monthly_means", "years", "year_levels", "revisions"]
+# What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too, and
+# `interval_years` as `years`. Besides calendar years, those have rows for the whole series and the clock's half years.
+Scope = Literal["rows", "months", "monthly_means", "years", "interval_years", "year_levels", "revisions"]
 
 
 class Rule(NamedTuple):
@@ -96,8 +99,18 @@ _CHECKS = (
     Check(
         "clock",
         (
-            Rule("years", "clock_error_minutes", FLAG, high=20, strict=True),
-            Rule("years", "clock_error_minutes", REJECT, high=45, strict=True),
+            Rule("interval_years", "clock_error_minutes", FLAG, high=CLOCK_WARNS_MINUTES, strict=True),
+            Rule("interval_years", "clock_error_minutes", REJECT, high=45, strict=True),
+        ),
+    ),
+    Check("place", (Rule("years", "mirror_advantage", REJECT, high=2),)),
+    Check("clearest_days", (Rule("interval_years", "clearest_days", FLAG, *CLEAREST_DAYS),)),
+    Check(
+        "components",
+        (
+            Rule("interval_years", "dhi_excess", REJECT, high=0.2),
+            Rule("interval_years", "closure_error", FLAG, high=0.25),
+            Rule("interval_years", "diffuse_contrast", FLAG, low=0.1),
         ),
     ),
     Check("outlier_year", (Rule("year_levels", "level", DROP, 0.8, 1.2),)),

@@ -14,12 +14,13 @@ def expectations_of(suite: str) -> list[Expectation]:
     """Build the expectations of the suite with this name."""
     if suite not in get_args(Scope):
         return {"interval_structure": _interval_structure, "monthly_structure": _monthly_structure}[suite]()
-    scopes = ("months", suite) if suite == "monthly_means" else (suite,)
+    scopes = (suite, {"monthly_means": "months", "interval_years": "years"}.get(suite))
     return [_expectation(name, rule) for name, check in CHECKS.items() for rule in check.rules if rule.scope in scopes]
 
 
 def _expectation(check: str, rule: Rule) -> Expectation:
     about = _about(check, rule.effect)
+    about["meta"]["measure"] = rule.measure
     if not isinstance(rule.high, str):
         return _within(rule.measure, rule.low, rule.high, strict_max=rule.strict, **about)
     return gxe.ExpectColumnPairValuesAToBeGreaterThanB(

@@ -17,6 +17,7 @@ class Failure:
     check: str
     effect: Effect
     fault: str
+    measure: str
     rows: Bools  # all of them, where the expectation is about the whole table
 
 
@@ -44,7 +45,9 @@ class Validator:
                 rows = np.full(len(frame), whole)
                 rows[failing or []] = True
                 meta: dict[str, Any] = result.expectation_config.meta
-                found.append(Failure(meta["check"], Effect(meta["effect"]), meta["fault"], rows))
+                found.append(
+                    Failure(meta["check"], Effect(meta["effect"]), meta["fault"], meta.get("measure", ""), rows)
+                )
             self.results.append(validation)
         return found
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from solarcore.errors import InputError
 from solarcore.planes.transposition import Ground
 from solarcore.studies.scoring import POSSIBLE_PLANE_W_M2, measured_planes
@@ -17,6 +19,8 @@ from tasks.store.migrations import Connection
 from tasks.store.readings import load_readings
 
 _RUN = "analyze"
+_DAYLIGHT_W_M2 = 50
+_MOST_ODD_ALBEDOS = 0.1
 
 
 def analyze_jobs(jobs: list[SiteJob], connection: Connection) -> list[str]:
@@ -61,6 +65,8 @@ def evaluate_job(job: SiteJob, ground: Ground, connection: Connection, say: Say)
     for plane in measured_planes(validated.frame):
         if count := (validated.frame[plane] > POSSIBLE_PLANE_W_M2).sum():
             say(f"Warning, {plane}: {count:,} readings above {POSSIBLE_PLANE_W_M2:,} W/m² are not scored")
+    if doubt := _doubt_about_albedo(validated.frame):
+        say(f"Warning, albedo: {doubt}")
     tables = compute_scores(validated, job.choices, ground)
     if tables["model_scores"].empty:
         raise InputError(
@@ -68,6 +74,22 @@ def evaluate_job(job: SiteJob, ground: Ground, connection: Connection, say: Say)
             "a plane that reads most of its beam): check the planes' angles and units."
         )
     writer.replace_tables(connection, job.feed, tables, _RUN)
+
+
+def _doubt_about_albedo(frame: pd.DataFrame) -> str | None:
+    """Say what is wrong with a column of albedo, which decides the ranking of the models on steep planes."""
+    albedo = frame.loc[frame["ghi"] > _DAYLIGHT_W_M2, "albedo"].dropna() if "albedo" in frame else pd.Series()
+    if (share := (albedo > 1).mean()) > _MOST_ODD_ALBEDOS:
+        return (
+            f"{share:.0%} of the daytime values are above 1, likely in percent, and the site's albedo is used in "
+            "their place: name the column 'albedo (%)'"
+        )
+    if (share := (albedo == 0).mean()) > _MOST_ODD_ALBEDOS:
+        return (
+            f"{share:.0%} of the daytime values are 0, likely for missing ones, so the ground reflects nothing and "
+            "the ranking may be wrong: leave them blank, and give --albedo"
+        )
+    return None
 
 
 def _rejection(job: SiteJob, validated: Validated) -> str:

@@ -5,10 +5,8 @@ import pandas as pd
 
 from solarcore.arrays import Bools, Floats
 from solarcore.models.monthly import extraterrestrial_daily
-from solarcore.quality.time_shift import clock_shift
 from solarcore.sky.coverage import SEAM_SECONDS, daily_sums, monthly_sums
 from solarcore.sky.means import days_in
-from solarcore.sky.sun import months_since_1970
 
 _BRIGHT_W_M2 = 50  # ratios of less light than this are noise
 _LOW_SUN_DEG = 75
@@ -16,8 +14,6 @@ _HIGH_SUN_DEG = 80  # a sensor that reads nothing with the sun 10° up is dead
 _DIM_KWH_M2_DAY = 0.2  # below this, a table's DHI may be rounded to zero
 _LEAST_MONTH_SHARE = 0.09  # one or two overcast days can be darker than any month
 _LEAST_YEAR_SHARE = 0.75
-_LEAST_CLOCK_DAYS = 45
-_SAME_CLOCK_MINUTES = 15
 
 
 def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
@@ -46,7 +42,7 @@ def row_measures(intervals: pd.DataFrame) -> pd.DataFrame:
         "closure": np.where(low_sun, np.nan, closure),
         "closure_low_sun": np.where(low_sun, closure, np.nan),
         "hours_unchanged": _hours_unchanged(intervals),
-        "day_of_zeros": ((day_clearness == 0) | (_share_of_day(intervals, dhi) == 0)).astype(np.int8),
+        "day_of_zeros": ((day_clearness == 0) | (_share_of_day(intervals, dhi) == 0)).astype(float),
         "day_clearness": np.where(day_clearness > 0, day_clearness, np.nan),  # no light at all is a stuck sensor
     }
     return pd.DataFrame(columns, copy=False)
@@ -118,21 +114,3 @@ def year_clearness(months: pd.DataFrame, latitude: float) -> pd.Series:
     years = months.groupby(months["year"].fillna(0))[["ghi", "judged"]].sum()
     whole_year = extraterrestrial_daily(latitude).mean() * 365
     return (years["ghi"] / years["judged"]).where(years["judged"] >= _LEAST_YEAR_SHARE * whole_year)
-
-
-def year_shifts(intervals: pd.DataFrame, latitude: float, longitude: float) -> pd.Series:
-    """Estimate each year's clock shift, as the minutes to add to the time stamps.
-
-    Where April to October and the other months disagree, it is the larger of their shifts. So neither one wrong
-    year nor a missed change to summer time can hide among good data.
-    """
-    if intervals.empty:
-        return pd.Series(dtype=float)
-    months = months_since_1970(intervals["day"].to_numpy())
-    year, month = months // 12 + 1970, months % 12 + 1
-    halves = intervals[["start", "minutes", "day", "ghi"]].groupby([year, (month >= 4) & (month <= 10)])
-    parts = [(key[0], part) for key, part in halves if part["day"].nunique() >= _LEAST_CLOCK_DAYS]
-    parts = parts or [(year[0], intervals)]
-    shifts = pd.Series([clock_shift(part, latitude, longitude) for _, part in parts], [key for key, _ in parts])
-    years = shifts.sort_values(key=abs).groupby(level=0)
-    return years.mean().where(years.max() - years.min() < _SAME_CLOCK_MINUTES, years.last())

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from solarcore.variables import IRRADIANCE
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal
@@ -12,10 +13,12 @@ from tasks.formats.parsing.rows import read_rows
 from tasks.formats.parsing.stamps import check_has_times
 from tasks.formats.parsing.table import Table, delimiter_of, split
 from tasks.formats.parsing.to_series import to_series
+from tasks.formats.pvgis_clock import timed_series
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.formats.tmy import station_header
 
 _FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 13: "ghi", 14: "dni", 15: "dhi"}
+_FILL_VALUE = 9999
 _TYPICAL_SOURCES = r"(?i)TMY|IWEC|CWEC|TRY|SWERA|Meteonorm|\bMN\d"
 
 
@@ -48,18 +51,21 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     months = (starts.dt.year * 12 + starts.dt.month).drop_duplicates()
     mixed = months.max() - months.min() >= 12 and not (months % 12).duplicated().any()
     declared = len(months) == 12 and re.search(_TYPICAL_SOURCES, location[4])
-    metadata = replace(metadata, label="end", minutes=minutes, fill_value=9999, typical=bool(mixed or declared))
-    return to_series(rows, _as_pvgis_wrote_it(document, location, metadata), options)
+    metadata = replace(metadata, label="end", minutes=minutes, fill_value=_FILL_VALUE, typical=bool(mixed or declared))
+    rows, metadata = _without_unfilled_components(rows, metadata)
 
-
-def _as_pvgis_wrote_it(document: Document, location: list[str], metadata: FileMetadata) -> FileMetadata:
-    """Correct the clock of an EPW that PVGIS wrote.
-
-    PVGIS puts the UTC instants of its CSV one hour on, whatever zone the first line gives.
-    """
     lag = document.number(r"Irradiance Time Offset \(h\)")
     if lag is None and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
-        return metadata
-    metadata = replace(metadata, format="PVGIS EPW", zone="UTC", label="middle", lag_hours=-1 if lag is None else lag)
-    given = " (assumed, as the file gives no offset)" if lag is None else ""
-    return metadata.noting(f"values are instants in UTC, {metadata.lag_hours * 60:+.0f} min from their stamps{given}")
+        return to_series(rows, metadata, options)
+    # PVGIS puts the UTC stamps of its CSV one hour on, whatever zone the first line gives.
+    return timed_series(rows, replace(metadata, format="PVGIS EPW", zone="UTC", lag_hours=-1), options, lag)
+
+
+def _without_unfilled_components(rows: pd.DataFrame, metadata: FileMetadata) -> tuple[pd.DataFrame, FileMetadata]:
+    """Leave out a DHI or DNI that is 0 throughout: the format needs the fields, and some writers have only GHI."""
+    light = {name: rows[name].between(0, _FILL_VALUE, inclusive="neither").any() for name in IRRADIANCE}
+    unfilled = [name for name in ("dhi", "dni") if not light[name] and (rows[name] == 0).any()]
+    if light["dhi"] or not light["ghi"] or not unfilled:
+        return rows, metadata
+    names = " and ".join(unfilled).replace("dhi", "DHI").replace("dni", "DNI")
+    return rows.drop(columns=unfilled), metadata.noting(f"{names} left out, being 0 throughout")

@@ -9,9 +9,10 @@ from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.json_members import json_number, json_object
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal
-from tasks.formats.parsing.rows import irradiance_table, read_table
+from tasks.formats.parsing.rows import irradiance_table, read_rows
 from tasks.formats.parsing.table import find_table
 from tasks.formats.parsing.units import squash
+from tasks.formats.pvgis_clock import timed_series
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 
@@ -22,7 +23,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
             return None
         location = json_object(reply, "inputs", "location")
         keys = ("latitude", "longitude", "elevation", "irradiance_time_offset")
-        metadata = _metadata("JSON", *(json_number(location.get(key), key) for key in keys))
+        container, header = "JSON", [json_number(location.get(key), key) for key in keys]
+        database = str(json_object(reply, "inputs", "meteo_data").get("radiation_db"))
         document = _as_csv(reply["outputs"]["tmy_hourly"])
     elif find_table(document, lambda names: {"timeutc", "gh"} <= set(map(squash, names))):
         keys = (
@@ -31,10 +33,21 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
             r"Elevation \(m\)",
             r"Time Offset \(h\)",
         )
-        metadata = _metadata("CSV", *map(document.number, keys))
+        container, header, database = "CSV", [document.number(key) for key in keys], ""
     else:
         return None
-    return read_table(irradiance_table(document), metadata, options)
+    latitude, longitude, elevation, lag = header
+    metadata = FileMetadata(
+        f"PVGIS typical year {container}",
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=elevation,
+        zone="UTC",
+        minutes=60,
+        units={"ghi": "W/m²"},
+        typical=True,
+    )
+    return timed_series(*read_rows(irradiance_table(document), metadata, options), options, lag, database)
 
 
 def _as_csv(hours: Any) -> Document:
@@ -43,21 +56,3 @@ def _as_csv(hours: Any) -> Document:
         with suppress(ValueError, OverflowError):  # columns of unequal length, or text or numbers that cannot be stored
             return Document(pd.DataFrame(hours).to_csv(index=False).encode())
     raise Refusal("'tmy_hourly' in the JSON is not a list of hours with their values: download it again")
-
-
-def _metadata(container: str, *header: float | None) -> FileMetadata:
-    latitude, longitude, elevation, lag = header
-    given = " (assumed, as the file gives no offset)" if lag is None else ""
-    return FileMetadata(
-        f"PVGIS typical year {container}",
-        latitude=latitude,
-        longitude=longitude,
-        elevation_m=elevation,
-        zone="UTC",
-        label="middle",
-        minutes=60,
-        lag_hours=lag or 0.0,
-        units={"ghi": "W/m²"},
-        typical=True,
-        notes=(f"values are instants, {(lag or 0) * 60:+.0f} min from their stamps{given}",),
-    )

@@ -24,6 +24,7 @@ class ReadOptions:
     planes: tuple[str, ...] = ()  # each COLUMN=TILT,AZIMUTH
     date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not resolve it
     shift: float | None = None  # minutes to add to every stamp
+    fill_gaps: bool = False  # long-term monthly means may lack a few months
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class SiteSeries:
     country: str | None = None
     elevation_m: float | None = None
     typical: bool = False  # a typical year, moved onto one calendar year; it replaces its source whole
-    how: dict[str, str] = field(default_factory=dict)  # format, step, zone, label, units, rows, notes
+    how: dict[str, str] = field(default_factory=dict)  # format, step, zone, label, shift, units, rows, notes
 
 
 def has_value(frame: pd.DataFrame) -> Bools:

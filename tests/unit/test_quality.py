@@ -148,8 +148,8 @@ def test_a_year_in_the_wrong_unit_blocks_the_batch(factor):
     [
         (30, "warn", "minutes ahead of the sun"),
         (-30, "warn", "minutes behind the sun"),
-        (60, "fail", "--label"),
-        (-300, "fail", "5.0 hours behind the sun in 2001: check --timezone"),
+        (60, "fail", "--shift -60"),
+        (-300, "fail", "5.0 hours behind the sun, likely because the time zone"),
     ],
 )
 def test_clock(minutes, outcome, detail):
@@ -163,7 +163,7 @@ def test_one_wrong_year_does_not_hide_among_good_ones():
     frame.loc["2023"] = frame.shift(1).loc["2023"]
     finding = judged(frame, (30, 0))[0]["clock"]
     assert finding.outcome == "fail"
-    assert "in 2023:" in finding.detail
+    assert "in 2023," in finding.detail
 
 
 def test_a_missed_change_to_winter_time_does_not_hide_in_its_year():

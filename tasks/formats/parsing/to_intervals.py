@@ -16,6 +16,7 @@ from tasks.formats.parsing.zones import Seconds, Zone, equation_of_time, offset_
 from tasks.formats.site_series import Label, ReadOptions
 
 _SHARE_BEFORE_STAMP = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_DAY = 86400
 _RUN = 12  # this many equal gaps in a row are another step, not missing rows
 
 
@@ -26,6 +27,7 @@ def to_intervals(
     check_has_times(rows)
     if abs(metadata.lag_hours) > 24:
         raise Refusal(f"its irradiance time offset, {metadata.lag_hours:g} hours, is over a day: mend the header")
+    shift = _shift_seconds(options.shift)
     values = rows[[name for name in rows if name in (*IRRADIANCE, "albedo") or str(name).startswith("poa_")]]
     label, label_text, metadata = _resolve_label(metadata, options)
     zone, metadata = _resolve_zone(rows, metadata, options, longitude)
@@ -48,7 +50,8 @@ def to_intervals(
         metadata = replace(metadata, typical=True, source="typical-year")
         metadata = metadata.dropping(len(values) - len(kept), "29 February")
         offsets, values = offsets[kept], values.iloc[kept]
-    start += round(metadata.lag_hours * 3600)
+        start += _days_ahead_of_the_sun(offsets - shift, longitude) * _DAY
+    start += round(metadata.lag_hours * 3600) + shift
     utc = start - offsets
 
     columns, units_text, metadata = _in_watts(values, minutes, metadata, options)
@@ -58,8 +61,23 @@ def to_intervals(
     index = pd.DatetimeIndex((utc * 1_000_000).view("datetime64[us]"), name="time_utc").tz_localize("UTC")
     frame = pd.DataFrame({"minutes": np.full(len(index), minutes), **columns}, index=index, copy=False)
     zone_text = zone.text if zone else f"{_offsets_text(rows)} (from the stamps)"
-    how = metadata.how(len(frame), step=f"{minutes} min", zone=zone_text, label=label_text, units=units_text)
-    return frame, metadata, how
+    clock = {"zone": zone_text, "label": label_text} | ({"shift": f"{shift / 60:+g} min"} if shift else {})
+    return frame, metadata, metadata.how(len(frame), step=f"{minutes} min", **clock, units=units_text)
+
+
+def _shift_seconds(minutes: float | None) -> int:
+    if minutes is not None and not abs(minutes) <= _DAY / 60:
+        raise Refusal(f"--shift {minutes:g} is out of range: give minutes from -1440 to 1440")
+    return round((minutes or 0) * 60)
+
+
+def _days_ahead_of_the_sun(offsets: Seconds, longitude: float) -> int:
+    """Count the whole days by which a clock's date leads solar time: one in Samoa, at 172° W and UTC+13.
+
+    Months are counted in solar time, so a typical year there would begin with a day of another December.
+    """
+    lead = float(np.median(offsets)) - ((longitude + 180) % 360 - 180) * 240
+    return round(lead / _DAY) if abs(lead) > 0.75 * _DAY else 0
 
 
 def _resolve_label(metadata: FileMetadata, options: ReadOptions) -> tuple[Label, str, FileMetadata]:

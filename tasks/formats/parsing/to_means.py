@@ -16,6 +16,7 @@ from tasks.formats.site_series import ReadOptions
 _DAY = 86400
 _SUNLIT_KWH_M2 = 1.2  # above the atmosphere, on a day when the sun climbs about 10°
 _TWILIGHT_KWH_M2 = 0.2
+_MOST_FILLED_MONTHS = 3
 _COUNTS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"]
 
 
@@ -41,6 +42,8 @@ def to_monthly(
     """Convert daily or monthly rows to monthly means in kWh/m²/day. Also return how they were read."""
     if "ghi" not in rows:
         raise Refusal("daily and monthly means need GHI, and it has none: give a file with a GHI column")
+    if options.shift not in (None, 0):
+        raise Refusal(f"--shift mends a clock, and its values are for whole {step}s: leave it out")
     dated = "year" in rows or ("time" in rows and not metadata.typical)
     label = options.label or metadata.label
     first_days = _first_days(rows, step, at_end=label == "end")
@@ -75,7 +78,7 @@ def to_monthly(
     frame = _by_month(means)
     if not dated:
         frame["year"] = pd.Series(pd.NA, index=frame.index, dtype="Int64")
-        _check_twelve(frame, metadata.name and quoted(metadata.name))
+        _check_twelve(frame, metadata.name and quoted(metadata.name), options.fill_gaps)
     step_text = "1 day, as monthly means" if step == "day" else "1 month" if dated else "long-term monthly means"
     label_text = "end" if label == "end" and "time" in rows else "whole " + step
     return frame, metadata.how(len(rows), step=step_text, zone="not needed", label=label_text, units=units_text)
@@ -138,9 +141,15 @@ def _by_month(means: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index().astype({"year": "Int64", "month": "int64"})
 
 
-def _check_twelve(frame: pd.DataFrame, site: str | None) -> None:
+def _check_twelve(frame: pd.DataFrame, site: str | None, fill_gaps: bool) -> None:
     present = set(frame["month"][frame["ghi"].notna()])
-    if 0 < len(present) < 12:
+    fillable = len(present) >= 12 - _MOST_FILLED_MONTHS
+    if 0 < len(present) < 12 and not (fillable and fill_gaps):
         missing = ", ".join(month_name(month) for month in range(1, 13) if month not in present)
         count = f"{_COUNTS[len(present)]} month{'s' * (len(present) > 1)}"
-        raise Refusal(f"{site or 'the table'} has {count} of GHI, with {missing} missing: give all twelve")
+        remedy = "give all twelve"
+        if fillable:
+            remedy += ", or --fill-gaps to estimate what is missing"
+        elif fill_gaps:
+            remedy += f", since no more than {_COUNTS[_MOST_FILLED_MONTHS]} can be estimated"
+        raise Refusal(f"{site or 'the table'} has {count} of GHI, with {missing} missing: {remedy}")

@@ -29,7 +29,7 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     if (options.latitude is None) != (options.longitude is None):
         raise Refusal("--lat and --lon go together: give both")
     if options.latitude is not None and options.longitude is not None:
-        check_coordinates(options.latitude, options.longitude)
+        _check_place(options.latitude, options.longitude)
     if rows.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     values = {name: rows[name] for name in rows if name in _NUMERIC or str(name).startswith("poa_")}
@@ -48,6 +48,17 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     if len(sites) > 1:
         sites = _chosen(sites, options)
     return [_site_series(site, placed, options) for site, placed in sites]
+
+
+def _check_place(latitude: float, longitude: float) -> None:
+    """Refuse coordinates that are out of range, with the right ones where one slip explains them."""
+    if 90 < abs(latitude) <= 180 and abs(longitude) <= 90:
+        cause = f"latitude {latitude:g} is out of range, and looks exchanged with the longitude"
+        raise Refusal(f"{cause}: give --lat {longitude:g} --lon {latitude:g}")
+    if abs(latitude) <= 90 and 180 < longitude <= 360:
+        cause = f"longitude {longitude:g} is out of range, and looks counted from 0 to 360"
+        raise Refusal(f"{cause}: give --lat {latitude:g} --lon {round(longitude - 360, 6):.10g}")
+    check_coordinates(latitude, longitude)
 
 
 def _placed(rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
@@ -91,7 +102,9 @@ def _site_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOption
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:
         raise Refusal("it does not say where it is from: give --lat and --lon")
-    check_coordinates(latitude, longitude)
+    _check_place(latitude, longitude)
+    if "albedo" in rows and rows["albedo"].notna().any():
+        metadata = metadata.noting("the albedo column is not used for the angle (see --albedo), only to score planes")
     if (km := _km_off(metadata, options)) > 1:
         own = f"{metadata.latitude:g}, {metadata.longitude:g}"
         metadata = metadata.noting(f"--lat and --lon replace the file's place ({own}), {km:.0f} km away")
