@@ -72,7 +72,7 @@ def components_finding(odd: pd.DataFrame, rejects: bool, dhi_is_beam: bool) -> F
     if dhi_is_beam:
         cause, advice = (
             "the DHI is likely the beam on the horizontal",
-            "leave that column out, or put GHI less it there",
+            "leave that column out, or subtract it from GHI",
         )
     else:
         cause = "one of them is likely another quantity, in another unit, or from a faulty sensor or tracker"

@@ -55,7 +55,7 @@ def rises_and_sets(path: Path) -> Bools:
 def best_fit(trace: Trace, latitude: float, longitude: float) -> tuple[float, float]:
     """Find the minutes to add to the stamps for the best fit, within ±12 hours, and the misfit that remains."""
     path, best = trace.path(latitude, longitude), 0.0
-    for shifts in (np.arange(-720, 720, 60.0), np.arange(-36, 37, 12.0), np.arange(-8, 9, 4.0), np.arange(-2, 3.0)):
+    for shifts in (np.arange(-720, 720, 60.0), np.arange(-35, 36, 5.0), np.arange(-4, 5.0)):
         misfits = _misfits(trace, path, best + shifts)
         best += shifts[misfits.argmin()]
     return best, float(misfits.min())

@@ -60,6 +60,10 @@ def clock_shifts(intervals: pd.DataFrame, latitude: float, longitude: float) -> 
     if not found and len(present):
         found = {divmod(int(halves[lengths.argmax()]), 2): _evidence(present, latitude, longitude)}
     known = {key: each for key, each in found.items() if each}
+    gaps = np.concatenate([[], *(each.by_clear_day - each.by_sunrise for each in known.values())])
+    if len(known) > 1 and gaps.size and abs(np.median(gaps)) > _MOST_DISAGREEMENT:
+        # Cloud keeps hours here, so no season's clear days can be trusted.
+        known = {key: each._replace(by_clear_day=gaps[:0]) for key, each in known.items()}
     rows = [(*key, *_shift(each)) for key, each in known.items()]
     parts = pd.DataFrame(rows, columns=["year", "april_to_october", *Shift._fields])
     if not known:

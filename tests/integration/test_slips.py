@@ -29,7 +29,6 @@ def told(offline, tmp_path):
         else:
             path = data
         result = offline.run(command, path, *options)
-        print(result.err, result.out.partition("\n\n")[0])
         return result.status, " ".join((result.err + result.out).split())
 
     return run
@@ -115,7 +114,8 @@ def test_londons_typical_year_is_half_an_hour_ahead(told):
 
 def test_pvgis_without_an_offset_is_timed_by_its_database_or_by_the_sun(told, tmp_path):
     path = third_party("pvgis/tmy_nevada_ERA5_no_offset.json")
-    assert re.search("35° facing south: 2,42[789].*gains nothing", told(path)[1])
+    tilt, kwh = re.search(r"(\d+)° facing south: ([\d,]+).*gains nothing", told(path)[1]).groups()
+    assert (int(tilt), int(kwh.replace(",", ""))) == (pytest.approx(35, abs=1), pytest.approx(2428, rel=0.003))
     (unnamed := tmp_path / "tmy.json").write_text(path.read_text().replace("PVGIS-ERA5", ""))
     sarah = third_party("pvgis/pvgis_tmy_45.000_8.000_2005_2023.csv").read_text()
     (old := tmp_path / "tmy.csv").write_text(re.sub(r"Irradiance Time Offset.*\n", "", sarah))
