@@ -137,7 +137,9 @@ def import_(
     settings = load_settings(home)
     with open_store(home, required=False) as connection:
         known = stored_sites(connection)
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift)
+    how = ReadOptions(
+        lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift, fill_gaps=bool(fill_gaps)
+    )
     plan = plan_import(ImportOptions(files, name, how, source, diffuse, albedo, model, fill_gaps), settings, known, say)
     raise typer.Exit(run_plan(home, plan, data_docs))
 

@@ -62,7 +62,9 @@ def analyze(
         from tasks.formats.site_series import ReadOptions
         from tasks.plan.imports import ImportOptions
 
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift)
+    how = ReadOptions(
+        lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift, fill_gaps=bool(fill_gaps)
+    )
     with closing(in_memory()) as connection:
         jobs = _jobs(ImportOptions([file], name, how, source, diffuse, albedo, model, fill_gaps), context, connection)
         _load_checks()

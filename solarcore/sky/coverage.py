@@ -60,7 +60,8 @@ def monthly_sums(days: pd.DataFrame, latitude: float) -> pd.DataFrame:
     months = days.assign(days=1).groupby([dates.year.rename("year"), dates.month.rename("month")]).sum()
     months = months.reset_index()
     # A year of UTC hours spills into the next local month; those few hours are not a month with a gap.
-    spill = (months["hours"] < 24) & months.index.isin([0, len(months) - 1])
+    # Beside the date line, a zone's clock is over a day from the sun's.
+    spill = (months["hours"] < 26) & months.index.isin([0, len(months) - 1])
     if not spill.all():
         months = months[~spill].reset_index(drop=True)
     months["dark"] = dark_months(latitude)[months["month"] - 1]

@@ -15,7 +15,7 @@ from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_cho
 from tasks.sites.gazetteer import country_code, find_city
 from tasks.sites.presets import preset
 from tasks.sites.resolver import SiteResolver, coordinates_name
-from tasks.sites.site import MAX_SITES_PER_CALL, Site, slug
+from tasks.sites.site import MAX_SITES_PER_CALL, Site, coordinate_slip, slug
 from tasks.sources.catalog import online_source
 from tasks.sources.online import OnlineSource, Span
 from tasks.store.feeds import Feed, stored_feeds, stored_sites
@@ -105,6 +105,8 @@ def _by_coordinates(call: BackfillOptions) -> list[Site]:
         return []
     if call.name is None or call.lat is None or call.lon is None:
         raise InputError("A site by coordinates needs all of --name, --lat and --lon.")
+    if slip := coordinate_slip(call.lat, call.lon):
+        raise InputError(f"{slip[0].upper()}{slip[1:]}.")
     return [Site(call.name, call.lat, call.lon)]
 
 

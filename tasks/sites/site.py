@@ -45,6 +45,17 @@ def slug(text: str) -> str:
     return slugify(text, max_length=80, entities=False, decimal=False, hexadecimal=False)
 
 
+def coordinate_slip(latitude: float, longitude: float) -> str | None:
+    """Name the one slip that explains coordinates out of range, with the options that mend it."""
+    if 90 < abs(latitude) <= 180 and abs(longitude) <= 90:
+        cause = f"latitude {latitude:g} is out of range, and looks exchanged with the longitude"
+        return f"{cause}: give --lat {longitude:g} --lon {latitude:g}"
+    if abs(latitude) <= 90 and 180 < longitude <= 360:
+        cause = f"longitude {longitude:g} is out of range, and looks counted from 0 to 360"
+        return f"{cause}: give --lat {latitude:g} --lon {round(longitude - 360, 6):.10g}"
+    return None
+
+
 def distance_km(lat_a: float, lon_a: float, lat_b: float, lon_b: float) -> float:
     """Compute the great-circle distance between coordinates in degrees, by the haversine formula."""
     north, east = math.radians(lat_b - lat_a), math.radians(lon_b - lon_a)

@@ -150,7 +150,9 @@ class _Checks:
         """Keep each check's gravest finding, and advice on reading a file only where there is a file."""
         if self._job.files or not self._job.feed.nightly_from:
             findings = [each.advised("" if self._job.files else "import the file again, and ") for each in findings]
-        outdated = {each.check_name for each in findings} & set(_OF_THE_WHOLE)
+        # A night's 60 days can raise a doubt about the clock that the whole series lays to rest.
+        of_the_whole = _OF_THE_WHOLE if self._job.files else (*_OF_THE_WHOLE, "clock")
+        outdated = {each.check_name for each in findings} & set(of_the_whole)
         self.findings = worst_of(findings, [each for each in self.findings if each.check_name not in outdated])
 
     def _merge(self, stored: pd.DataFrame, new: pd.DataFrame) -> Merged:

@@ -165,6 +165,7 @@ def test_powers_climatology(user, provider):
     ("arguments", "message"),
     [
         (at("a", 95), "Latitude 95"),
+        (at("a", 36.1, 280.05), "--lon -79.95"),
         (at("a", "nan"), "Latitude nan"),
         (at("../", 30), "no letter or digit"),
         (("Cairo", "--start", 2020, "--end", 2019), "before the start"),

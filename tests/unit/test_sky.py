@@ -114,3 +114,9 @@ def test_order_zone_and_step_do_not_matter():
 def test_bad_frames_are_refused(spoil, message):
     with pytest.raises(InputError, match=message):
         prepare_sky(spoil(typical_year()), *GREENSBORO)
+
+
+def test_a_dated_year_on_samoas_clock_has_twelve_months():
+    year = made_up_sky(-13.83, -171.76, years=3).tz_convert("Etc/GMT-13").loc["2022"]
+    months = prepare_sky(year, -13.83, -171.76).months
+    assert months[["year", "used"]].to_numpy().tolist() == [[2022, True]] * 12

@@ -5,7 +5,7 @@ import pandas as pd
 
 from solarcore.arrays import Floats
 from solarcore.models.monthly import extraterrestrial_daily
-from solarcore.periods import month_name
+from solarcore.periods import MAX_ESTIMATED_MONTHS, month_name
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.repeats import in_order_once
@@ -16,7 +16,6 @@ from tasks.formats.site_series import ReadOptions
 _DAY = 86400
 _SUNLIT_KWH_M2 = 1.2  # above the atmosphere, on a day when the sun climbs about 10°
 _TWILIGHT_KWH_M2 = 0.2
-_MOST_FILLED_MONTHS = 3
 _COUNTS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"]
 
 
@@ -143,7 +142,7 @@ def _by_month(means: pd.DataFrame) -> pd.DataFrame:
 
 def _check_twelve(frame: pd.DataFrame, site: str | None, fill_gaps: bool) -> None:
     present = set(frame["month"][frame["ghi"].notna()])
-    fillable = len(present) >= 12 - _MOST_FILLED_MONTHS
+    fillable = len(present) >= 12 - MAX_ESTIMATED_MONTHS
     if 0 < len(present) < 12 and not (fillable and fill_gaps):
         missing = ", ".join(month_name(month) for month in range(1, 13) if month not in present)
         count = f"{_COUNTS[len(present)]} month{'s' * (len(present) > 1)}"
@@ -151,5 +150,5 @@ def _check_twelve(frame: pd.DataFrame, site: str | None, fill_gaps: bool) -> Non
         if fillable:
             remedy += ", or --fill-gaps to estimate what is missing"
         elif fill_gaps:
-            remedy += f", since no more than {_COUNTS[_MOST_FILLED_MONTHS]} can be estimated"
+            remedy += f", since no more than {_COUNTS[MAX_ESTIMATED_MONTHS]} can be estimated"
         raise Refusal(f"{site or 'the table'} has {count} of GHI, with {missing} missing: {remedy}")

@@ -15,7 +15,7 @@ from tasks.formats.parsing.to_intervals import to_intervals
 from tasks.formats.parsing.to_means import long_step, to_monthly
 from tasks.formats.parsing.units import squash
 from tasks.formats.site_series import ReadOptions, SiteSeries
-from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, distance_km
+from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, coordinate_slip, distance_km
 
 _HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
 _NUMERIC = {*(variable.name for variable in VARIABLES), "albedo"}
@@ -48,17 +48,6 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     if len(sites) > 1:
         sites = _chosen(sites, options)
     return [_site_series(site, placed, options) for site, placed in sites]
-
-
-def _check_place(latitude: float, longitude: float) -> None:
-    """Refuse coordinates that are out of range, with the right ones where one slip explains them."""
-    if 90 < abs(latitude) <= 180 and abs(longitude) <= 90:
-        cause = f"latitude {latitude:g} is out of range, and looks exchanged with the longitude"
-        raise Refusal(f"{cause}: give --lat {longitude:g} --lon {latitude:g}")
-    if abs(latitude) <= 90 and 180 < longitude <= 360:
-        cause = f"longitude {longitude:g} is out of range, and looks counted from 0 to 360"
-        raise Refusal(f"{cause}: give --lat {latitude:g} --lon {round(longitude - 360, 6):.10g}")
-    check_coordinates(latitude, longitude)
 
 
 def _placed(rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
@@ -102,7 +91,9 @@ def _site_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOption
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:
         raise Refusal("it does not say where it is from: give --lat and --lon")
-    _check_place(latitude, longitude)
+    if slip := coordinate_slip(latitude, longitude):
+        raise Refusal(slip)
+    check_coordinates(latitude, longitude)
     if "albedo" in rows and rows["albedo"].notna().any():
         metadata = metadata.noting("the albedo column is not used for the angle (see --albedo), only to score planes")
     if (km := _km_off(metadata, options)) > 1:
