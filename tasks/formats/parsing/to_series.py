@@ -50,6 +50,12 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     return [_site_series(site, placed, options) for site, placed in sites]
 
 
+def _check_place(latitude: float, longitude: float) -> None:
+    if slip := coordinate_slip(latitude, longitude):
+        raise Refusal(slip)
+    check_coordinates(latitude, longitude)
+
+
 def _placed(rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
     # An elevation that changes from row to row is the sun's.
     given = [name for name in PLACE if name in rows and name != "country" and rows[name].nunique() == 1]
@@ -91,9 +97,7 @@ def _site_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOption
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:
         raise Refusal("it does not say where it is from: give --lat and --lon")
-    if slip := coordinate_slip(latitude, longitude):
-        raise Refusal(slip)
-    check_coordinates(latitude, longitude)
+    _check_place(latitude, longitude)
     if "albedo" in rows and rows["albedo"].notna().any():
         metadata = metadata.noting("the albedo column is not used for the angle (see --albedo), only to score planes")
     if (km := _km_off(metadata, options)) > 1:
