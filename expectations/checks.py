@@ -12,6 +12,7 @@ from solarcore.variables import VARIABLES
 
 MONTH_CLEARNESS = (0.1, 0.85)
 YEAR_CLEARNESS = 0.22
+REVISION_FAILED = "the revision check failed"  # as `rejection_of` words it
 CLEAREST_DAYS = (0.45, 0.9)
 CLOCK_WARNS_MINUTES = 10
 
@@ -26,7 +27,7 @@ class Effect(StrEnum):
 
 # What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too, and
 # `interval_years` as `years`. Besides calendar years, those have rows for the whole series and the clock's half years.
-Scope = Literal["rows", "months", "monthly_means", "years", "interval_years", "year_levels", "revisions"]
+Scope = Literal["rows", "months", "monthly_means", "years", "interval_years", "levels", "revisions"]
 
 
 class Rule(NamedTuple):
@@ -113,7 +114,9 @@ _CHECKS = (
             Rule("interval_years", "diffuse_contrast", FLAG, low=0.1),
         ),
     ),
-    Check("outlier_year", (Rule("year_levels", "level", DROP, 0.8, 1.2),)),
+    # Wide enough for any weather, and narrow enough for a month that is 3.6 times off.
+    Check("outlier_month", (Rule("levels", "month_level", DROP, 0.4, 2.5),)),
+    Check("outlier_year", (Rule("levels", "year_level", DROP, 0.8, 1.2),)),
     Check("revision", (Rule("revisions", "ghi", REJECT, 0.75, 1.25), Rule("revisions", "dhi", REJECT, 0.75, 1.25))),
     # The science leaves such a month out by itself, so its rows need no flag.
     Check("coverage", (Rule("months", "coverage", FLAG, low=MIN_COVERAGE),)),
@@ -133,4 +136,4 @@ def checks_of(scope: Scope, effect: Effect | None = None) -> list[str]:
 
 def dropping_checks() -> list[str]:
     """Name the checks whose flag means that an interval is not used."""
-    return list(dict.fromkeys([*checks_of("rows", DROP), *checks_of("months", DROP), *checks_of("year_levels", DROP)]))
+    return list(dict.fromkeys([*checks_of("rows", DROP), *checks_of("months", DROP), *checks_of("levels", DROP)]))

@@ -30,7 +30,7 @@ def check_revision(validator: Validator, kind: Kind, stored: pd.DataFrame, new: 
     percent, (year, month) = change[name].iloc[worst], divmod(int(change.index[worst]), 100)
     when = month_name(month) + (f" {year}" if year else "")
     size = f"{abs(percent):.0f}% {'higher' if percent > 0 else 'lower'}"
-    detail = f"the {name.upper()} of {when} came back {size} than is stored, likely by a fault at the source"
+    detail = f"the {name.upper()} of {when} came back {size} than is stored, by a fault at the source or a reprocessing"
     return finding("revision", len(moved), detail, rejects=True)
 
 

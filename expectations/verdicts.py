@@ -8,12 +8,11 @@ import pandas as pd
 
 from expectations import causes, wording
 from expectations.checks import Effect, checks_of
-from expectations.findings import Finding, finding, worst_of
+from expectations.findings import Finding, worst_of
+from expectations.outliers import judge_outliers
 from expectations.validator import Validator, failing_rows
 from expectations.years import Months, judge_interval_years, judge_mean_years
 from solarcore.arrays import Bools
-from solarcore.periods import MIN_COVERAGE
-from solarcore.quality.changes import year_levels
 from solarcore.quality.diagnostics import mean_measures, month_measures, row_measures
 from solarcore.quality.slips import Place
 from solarcore.sky.coverage import dark_months
@@ -67,21 +66,21 @@ def _judge_intervals(
     only_spikes = (measures["ghi"] > measures["ghi_possible"]).mean() <= _MOST_SPIKES
     del measures
     months = Months.judged(validator, "months", month_measures(intervals, judged, usable, *place), whole)
-    outliers, outlier_years = _outlier_years(validator, months.measures[~months.dropped])
+    outliers, outlying = judge_outliers(validator, months.measures, ~months.dropped)
     if not only_spikes:  # clipped to the sun that was assumed, the light would tell neither its clock nor its scale
         judged = intervals["ghi"].clip(lower=0).mask(failed["stuck_sensor"]).to_numpy()
 
-    dropped = months.measures[months.dropped]
     month = months_since_1970(intervals["day"].to_numpy())
-    failed["clearness"] |= np.isin(month, (dropped["year"] - 1970) * 12 + dropped["month"] - 1)
-    failed["clearness"] &= present
-    failed["outlier_year"] = np.isin(month // 12 + 1970, outlier_years) & present
+    numbers = ((months.measures["year"] - 1970) * 12 + months.measures["month"] - 1).to_numpy()
+    left_out = np.zeros(len(frame), dtype=bool)
+    for check, dropped in ({"clearness": months.dropped} | outlying).items():
+        failed[check] = (failed.get(check, False) | np.isin(month, numbers[dropped])) & present
+        left_out |= failed[check]
     del month
-    left_out = failed["clearness"] | failed["outlier_year"]
     sound = present & ~(left_out | failed["stuck_sensor"])
     has_ghi = "ghi" in frame and bool(frame["ghi"].notna().any())
     on_years, rejected_years = judge_interval_years(validator, intervals, judged, sound, months, place, how, has_ghi)
-    return Verdict(worst_of(on_years, findings, [outliers]), _flags(failed), usable & ~left_out, rejected_years)
+    return Verdict(worst_of(on_years, findings, outliers), _flags(failed), usable & ~left_out, rejected_years)
 
 
 def _judge_means(validator: Validator, frame: pd.DataFrame, place: Place, whole: bool) -> Verdict:
@@ -92,24 +91,14 @@ def _judge_means(validator: Validator, frame: pd.DataFrame, place: Place, whole:
     }
     findings = judge_mean_years(validator, means, months, place)
     usable = frame["ghi"].notna().to_numpy() & ~months.dropped
-    outliers, outlier_years = _outlier_years(validator, months.measures[usable])
-    failed["outlier_year"] = means["year"].isin(outlier_years).to_numpy(dtype=bool)
-    return Verdict([*findings, outliers], _flags(failed), usable & ~failed["outlier_year"])
+    outliers, outlying = judge_outliers(validator, months.measures, usable)
+    return Verdict([*findings, *outliers], _flags(failed | outlying), usable & ~np.any([*outlying.values()], axis=0))
 
 
 def _row_finding(check: str, rows: Bools, intervals: pd.DataFrame) -> Finding:
     found = wording.row_finding(check, rows, intervals.index)
     explain = {"possible": causes.with_night_offset, "stuck_sensor": causes.with_empty_dhi}.get(check)
     return explain(found, intervals) if explain and found.failed_count else found
-
-
-def _outlier_years(validator: Validator, months: pd.DataFrame) -> tuple[Finding, list[int]]:
-    """Find the years that are too bright or too dark beside the others."""
-    levels = year_levels(months[months["coverage"] >= MIN_COVERAGE]).dropna()
-    odd = levels[failing_rows(validator.failures("year_levels", levels.to_frame("level")), len(levels))]
-    named = ", ".join(f"{year} has {level:.2f} times" for year, level in odd.items())
-    detail = f"{named} the GHI of the other years, likely by a fault of the sensor or the source, and is not used"
-    return finding("outlier_year", len(odd), detail), [int(year) for year in odd.index]
 
 
 def _flags(failed: dict[str, Bools]) -> "pd.Categorical[str]":

@@ -26,9 +26,9 @@ def put_health(health: "Health") -> None:
     )
     put()
     for note in health.notes:
-        put(f"Note: {note.message}.")
+        put(f"Note: {note.text}.")
     for alert in health.attention:
-        put(f"Needs attention: {alert.message}.")
+        put(f"Needs attention: {alert.text}.")
     if not health.attention:
         put("Nothing needs attention.")
 

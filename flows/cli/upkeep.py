@@ -81,6 +81,7 @@ def restore(
 ) -> None:
     """Go back to the snapshot before the last run that changed data, or before any damage."""
     from tasks.store import restoring
+    from tasks.watch.night_record import forget_damage
 
     home = Home.find(context.obj)
     undoable = restoring.restore(home, str(uuid.uuid4()), put, say, dry_run)
@@ -90,4 +91,5 @@ def restore(
         put(home.in_commands("Restored. `solarcore restore` again undoes this."))
         say("The next night asks the sources again, and may bring back the same values: `solarcore pause` stops that.")
     else:
+        forget_damage(home)
         put(home.in_commands("Restored. `solarcore nightly` brings the enrolled sites up to date."))

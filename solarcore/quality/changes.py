@@ -5,6 +5,7 @@ import pandas as pd
 
 _LEAST_SHARED_MONTHS = 6
 _LEAST_OTHER_YEARS = 3
+_LEAST_OTHER_MONTHS = 2
 _LEAST_KWH_M2 = 0.3  # less is the few hours that spill into a month, or a polar night
 
 
@@ -22,6 +23,17 @@ def year_levels(months: pd.DataFrame) -> pd.Series:
         others = others[others.count(axis=1) >= _LEAST_SHARED_MONTHS]
         if len(others) >= _LEAST_OTHER_YEARS:
             levels[year] = 1 / (others.sum(axis=1) / (others.notna() * own).sum(axis=1)).median()
+    return levels
+
+
+def month_levels(months: pd.DataFrame) -> pd.Series:
+    """Give each month's `clearness` as a multiple of its median in the other years. NaN with fewer than two others."""
+    levels = pd.Series(np.nan, months.index)
+    for _, same in months.dropna(subset=["year", "clearness"]).groupby("month")["clearness"]:
+        if len(same) > _LEAST_OTHER_MONTHS:
+            values = same.to_numpy()
+            others = np.broadcast_to(values, (values.size,) * 2)[~np.eye(values.size, dtype=bool)]
+            levels[same.index] = values / np.median(others.reshape(values.size, -1), axis=1)
     return levels
 
 

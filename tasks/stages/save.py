@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
+from expectations.checks import REVISION_FAILED
 from solarcore.studies.analysis import Tables
 from solarcore.variables import Kind
 from tasks import now
@@ -41,6 +42,8 @@ def save(
     bad = sort_bad_years(job, [*failures, *validated.bad_years], before, connection)
     lasting = _joined(*(failure.message for failure in failures if not failure.span), *validated.errors, *bad.errors)
     error = _joined(lasting, *worded(bad.new))
+    if job.purpose is Purpose.BACKFILL and REVISION_FAILED in (job.feed.last_error or ""):
+        lasting = lasting or job.feed.last_error  # it has not asked for those days
     idle = job.purpose is Purpose.NIGHTLY and tables is None and lasting == job.feed.last_error
     saved_site = False
     if not (discarded or idle):

@@ -22,7 +22,11 @@ from tasks.stages.parse import describe, parse
 from tasks.stages.values import SiteFailure, Validated
 from tasks.store.raw import RawPayload
 
-_OF_THE_WHOLE = ("coverage", "outlier_year")  # checks whose verdict on a part of the data does not count
+_OF_THE_WHOLE = (
+    "coverage",
+    "outlier_month",
+    "outlier_year",
+)  # checks whose verdict on a part of the data does not count
 
 
 def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame, data_docs: bool = False) -> Validated:
@@ -96,7 +100,7 @@ class _Checks:
         if self._job.feed.nightly_from and not stored.empty:
             whole, lost = with_stored_components(self._kind, stored, whole)
             if not lost.empty:
-                command = _refresh_command(self._job, lost.index, lost.index)
+                command = _refresh_command(self._job, lost.index)
                 self.notes.append(
                     f"{len(lost):,} stored values lose their DHI, because the file has none and its GHI differs; "
                     f"{command} brings back the source's own"
@@ -109,7 +113,7 @@ class _Checks:
         while not (values := trimmed(whole)).empty:
             verdict = self._verdict(values)
             judged = values.assign(flags=verdict.flags, usable=verdict.usable)
-            self._check_revision(judged)
+            self._check_revision(judged, would_pass=not rejection_of(verdict.findings))
             spans = _spans_in(verdict.rejected_years, batch) if self._kind is Kind.INTERVALS else []
             if not spans or rejection_of(self.findings) or any(map(self._overlaps_revision_window, spans)):
                 self._add(verdict.findings)
@@ -120,12 +124,12 @@ class _Checks:
             whole = whole[~pd.DatetimeIndex(whole.index).year.isin(verdict.rejected_years)]
         return whole, values.assign(usable=False)
 
-    def _check_revision(self, judged: pd.DataFrame) -> None:
+    def _check_revision(self, judged: pd.DataFrame, would_pass: bool) -> None:
         if self._job.purpose is Purpose.REFRESH:
             return
         if found := check_revision(self.validator, self._kind, self._stored, judged):
-            if found.outcome == "fail":
-                command = _refresh_command(self._job, judged.index.intersection(self._stored.index), judged.index)
+            if found.outcome == "fail" and would_pass:
+                command = _refresh_command(self._job)  # for all days: the change may reach further back than the window
                 found = found._replace(detail=f"{found.detail}; if the new values are right, {command} takes them")
             self._add([found])
 
@@ -169,9 +173,9 @@ def _spans_in(years: Sequence[int], batch: list[NewData]) -> list[Span]:
     return [span.within_years(y, y) for y in years for span in asked if span.first.year <= y <= span.last.year]
 
 
-def _refresh_command(job: SiteJob, from_first: pd.Index, to_last: pd.Index) -> str:
-    """Spell the command that asks for stored days again."""
-    days = f" --start {from_first[0]:%Y-%m-%d} --end {to_last[-1]:%Y-%m-%d}" if job.feed.kind is Kind.INTERVALS else ""
+def _refresh_command(job: SiteJob, rows: pd.Index | None = None) -> str:
+    """Spell the command that asks again for the days of these rows, or for all."""
+    days = f" --start {rows[0]:%Y-%m-%d} --end {rows[-1]:%Y-%m-%d}" if isinstance(rows, pd.DatetimeIndex) else ""
     return f"`solarcore backfill {job.feed.site} --source {job.feed.source}{days} --refresh`"
 
 

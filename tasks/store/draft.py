@@ -19,9 +19,16 @@ from tasks.store.publishing import NextSnapshot
 
 VERSION = version("solarcore")
 
-# Any new reading or result changes its feed's `run_id`.
-_CONTENT = """SELECT (SELECT sum(hash(site_row)) FROM sites site_row),
-    (SELECT sum(hash(feed_row)) FROM (SELECT * EXCLUDE last_error FROM feeds) feed_row)"""
+# A new reading changes its provenance, and results follow from the readings and the feed's settings.
+_CONTENT = " UNION ALL ".join(
+    f"SELECT sum(hash(each)) FROM ({rows}) each"
+    for rows in (
+        "FROM sites",
+        "SELECT * EXCLUDE (run_id, last_error) FROM feeds",
+        "FROM provenance",
+        "FROM monthly_means",
+    )
+)
 
 
 class Draft:

@@ -1,6 +1,5 @@
 """Telling a damaged store from a sound one."""
 
-import re
 import zlib
 from pathlib import Path
 
@@ -15,9 +14,8 @@ class DamagedStoreError(InputError):
     """A version of the store is cut off, or fails DuckDB's checksums."""
 
     def __init__(self, home: Home, error: Exception) -> None:
-        found = (
-            "a block fails its checksum" if re.search("(?i)checksum", str(error)) else "it is cut off or overwritten"
-        )
+        spoiled = "a block fails its checksum" if "checksum" in str(error).lower() else "it is cut off or overwritten"
+        found = "its snapshot is gone" if isinstance(error, FileNotFoundError) else spoiled
         remedy = home.in_commands("`solarcore restore` goes back to a sound snapshot")
         super().__init__(f"The store is damaged and cannot be opened whole ({found}): {remedy}.")
 

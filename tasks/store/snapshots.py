@@ -61,7 +61,7 @@ def snapshots(home: Home) -> list[Path]:
 
 def published(home: Home) -> Path | None:
     """Find the current version. If a copy of the home lost the link, the newest snapshot stands in."""
-    if home.store.exists():
+    if home.store.exists() or home.store.is_symlink():
         return home.store.resolve()
     return max(snapshots(home), default=None)
 
@@ -133,6 +133,8 @@ def _open_copy(home: Home, path: Path, stack: ExitStack) -> Connection:
 
 def migrated_copy(home: Home, path: Path, copy: Path, verify: bool) -> Connection:
     """Copy a version, bring the copy to the current format, and connect to it for writing."""
+    if not path.exists():
+        raise DamagedStoreError(home, FileNotFoundError())
     changed = None
     while changed != (changed := path.stat().st_mtime_ns):  # again, if an analyst wrote to it meanwhile
         shutil.copyfile(path, copy)

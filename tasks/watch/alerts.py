@@ -3,13 +3,24 @@
 import re
 from typing import NamedTuple
 
+from tasks.words import some_of
+
 
 class Alert(NamedTuple):
-    kind: str  # store, night, run, failed, left_out, behind or clock
+    kind: str  # store, night, run, failed, left_out, behind, clock or unused
     cause: str  # the same from night to night for as long as it is the same fault, whichever sites it has reached
     message: str
     sites: tuple[str, ...] = ()
     source: str | None = None
+
+    @property
+    def subject(self) -> str:
+        """The words that name its sites, to put before the message."""
+        return f"{some_of(self.sites)} ({self.source}): " if self.sites else ""
+
+    @property
+    def text(self) -> str:
+        return self.subject + self.message
 
     @property
     def key(self) -> str:

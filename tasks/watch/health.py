@@ -1,10 +1,12 @@
 """Freshness, gaps and the last runs: what `status` reports, and what needs attention."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import date, datetime
 
+from expectations.checks import REVISION_FAILED
 from solarcore.errors import InputError
 from tasks import now
 from tasks.config.home import Home
@@ -18,7 +20,6 @@ from tasks.store.select import Row, rows
 from tasks.store.snapshots import no_store, open_store, published
 from tasks.watch.alerts import Alert, cause_of
 from tasks.watch.night_record import night_alert
-from tasks.words import some_of
 
 _RUNS_SHOWN = 8
 _RUN_KEYS = ("run_id", "flow", "started_at", "finished_at", "state", "requests", "added", "revised", "error")
@@ -57,7 +58,7 @@ class Health:
 
     def as_json(self) -> Row:
         def listed(alerts: list[Alert]) -> list[Row]:
-            return [{name: getattr(each, name) for name in ("kind", "sites", "source", "message")} for each in alerts]
+            return [{"kind": a.kind, "sites": a.sites, "source": a.source, "message": a.text} for a in alerts]
 
         lists = {"attention": listed(self.attention), "notes": listed(self.notes)}
         return {"ok": not self.attention, **lists, "feeds": self.feeds, "runs": self.runs}
@@ -79,12 +80,15 @@ def health_of(home: Home) -> Health:
     attention: list[Alert] = []
     notes: list[Alert] = []
     for feed in feeds:
-        feed["freshness"] = _freshness(feed)
+        left_out = attempts[feed["site"], feed["source"]].left_out
+        newer = [each for each in left_out if each.last_date > (feed["last_date"] or date.min)]
+        feed["freshness"] = _freshness(feed, stalled=bool(newer))
         attention += _feed_alerts(feed)
-        for left_out in attempts[feed["site"], feed["source"]].left_out:
-            # Once a second attempt has confirmed it, it is a fact about the source, unless the site has nothing else.
-            confirmed = (left_out.asked_on - left_out.first_asked_on).days >= RETRY_DAYS
-            (notes if feed["paused"] or (confirmed and feed["months"]) else attention).append(_left_out(feed, left_out))
+        notes += _unused(feed)
+        for each in left_out:
+            # Once a second attempt has confirmed it, it is a fact about the source, unless it keeps the site behind.
+            confirmed = (each.asked_on - each.first_asked_on).days >= RETRY_DAYS and each not in newer
+            (notes if feed["paused"] or confirmed else attention).append(_left_out(feed, each))
     attention += filter(None, (night, _run_alert(runs, night)))
     return Health(feeds, runs, _grouped(home, attention), _grouped(home, notes))
 
@@ -129,12 +133,14 @@ def _days_behind(feed: Row) -> int:
     return days if days > SOURCES[feed["source"]].usual_lag_days else 0
 
 
-def _freshness(feed: Row) -> str:
+def _freshness(feed: Row, stalled: bool) -> str:
     if not feed["nightly_from"]:
         return "imported"
     if feed["paused"] or not feed["last_date"]:
         return "paused" if feed["paused"] else "up to date" if feed["months"] else "no data yet"
     lag, age = SOURCES[feed["source"]].usual_lag_days, (now.today() - feed["last_date"]).days
+    if stalled:
+        return f"{age} d old: what follows is left out"
     if age > lag and not _days_behind(feed):
         return f"{age} d old: the next night asks for the rest"
     return f"{'behind' if age > lag else 'up to date'}: {age} d old, usually up to {lag}"
@@ -148,11 +154,24 @@ def _feed_alerts(feed: Row) -> Iterator[Alert]:
     if feed["paused"]:
         return
     if feed["last_error"]:
-        yield Alert("failed", cause_of(feed["last_error"]), feed["last_error"], *of_feed)
+        yield Alert("failed", _cause_of_failure(feed), feed["last_error"], *of_feed)
     elif days := _days_behind(feed):
         usual = SOURCES[feed["source"]].usual_lag_days
         message = f"{days} days behind when last asked, where up to {usual} are usual: the source may have stopped"
         yield Alert("behind", "", message, *of_feed)
+
+
+def _cause_of_failure(feed: Row) -> str:
+    """Name a failure's cause. A provider's outage is one fault, whichever way it shows from night to night."""
+    cause = cause_of(feed["last_error"])
+    of_provider = feed["source"] in SOURCES and cause.startswith(SOURCES[feed["source"]].title)
+    return "outage" if of_provider and not re.search("refused|cannot be used|out of its reply", cause) else cause
+
+
+def _unused(feed: Row) -> Iterator[Alert]:
+    if feed["nightly_from"] and {"outlier_month", "outlier_year"} & set(feed["warnings"]):
+        message = "months or years unlike the others are not used; `show` names them"
+        yield Alert("unused", "", message, (feed["site"],), feed["source"])
 
 
 def _left_out(feed: Row, row: LeftOut) -> Alert:
@@ -161,14 +180,16 @@ def _left_out(feed: Row, row: LeftOut) -> Alert:
 
 
 def _grouped(home: Home, alerts: list[Alert]) -> list[Alert]:
-    """Make one alert of those that differ only in their site, and name the sites in its message."""
-    sites: dict[Alert, dict[str, None]] = {}
+    """Make one alert of those that differ only in their site, and of a source's rejected revisions."""
+    groups: dict[tuple[str, str], list[Alert]] = {}
     for alert in alerts:
-        sites.setdefault(alert._replace(sites=()), {}).update(dict.fromkeys(alert.sites))
-    return [
-        alert._replace(
-            sites=tuple(names),
-            message=(f"{some_of(list(names))} ({alert.source}): " if names else "") + home.in_commands(alert.message),
-        )
-        for alert, names in sites.items()
-    ]
+        groups.setdefault((alert.key, "" if REVISION_FAILED in alert.cause else alert.message), []).append(alert)
+    grouped = []
+    for first, *others in groups.values():
+        sites = tuple(dict.fromkeys(site for each in (first, *others) for site in each.sites))
+        message = first.message
+        if len(sites) > 1 and REVISION_FAILED in first.cause:
+            message = message.replace("failed: ", f"failed: at {sites[0]}, for one, ", 1)
+            message = message.replace(f"backfill {sites[0]} ", f"backfill {' '.join(sites)} ")
+        grouped.append(first._replace(sites=sites, message=home.in_commands(message)))
+    return grouped

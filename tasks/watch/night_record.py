@@ -41,6 +41,13 @@ def recorded_night(home: Home) -> Iterator[None]:
                 path.write_text(now.utc().isoformat())
 
 
+def forget_damage(home: Home) -> None:
+    """Drop the record of a night that failed on damage which is now mended, with its advice to restore."""
+    with suppress(OSError):
+        if "solarcore restore" in (home.nights / "unfinished").read_text(encoding="utf-8", errors="replace"):
+            (home.nights / "unfinished").unlink()
+
+
 def night_alert(home: Home, last_published: datetime | None) -> Alert | None:
     """Tell if the last night failed, or else if none has finished for too long. `last_published` is from `runs`."""
     if _is_running(home):

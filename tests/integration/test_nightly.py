@@ -128,7 +128,7 @@ def test_remove_drops_a_site_whole(enrolled, provider):
     enrolled.ok("nightly")
     assert [request.latitude for request in provider.requests] == [36.2]
     assert (enrolled.home / "raw" / "a").exists()  # for `restore`
-    enrolled.ok("recompute")
+    enrolled.ok("recompute", "--albedo", 0.3)
     assert not (enrolled.home / "raw" / "a").exists()
 
 
@@ -176,10 +176,12 @@ def test_a_wrong_revision_is_rejected_until_it_is_asked_for(enrolled, provider, 
         assert august() == before
     assert enrolled.sql("SELECT site FROM quality_checks WHERE outcome = 'fail'")["site"].tolist() == ["a", "a"]
 
-    provider.data[36.1].loc["2021-07-03":] *= 3.6 * 0.7
+    provider.data = {latitude: 0.7 * frame for latitude, frame in summer().items()}
     assert enrolled.run("nightly").status == 1
+    enrolled.ok("backfill", "a", "b", "--start", "2021-04-01", "--end", "2021-04-30")  # which settles nothing
     enrolled.paste(enrolled.run("status").out)
     assert august() == pytest.approx(0.7 * before)
+    assert enrolled.value("SELECT sum(ghi_w_m2) FROM irradiance") == pytest.approx(1.4 * summer()[36.1]["ghi"].sum())
     enrolled.ok("status")
     enrolled.ok("nightly")
 

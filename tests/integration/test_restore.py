@@ -34,6 +34,7 @@ def assert_raw_is_whole(user):
 
 
 def test_restore_undoes_the_last_change_and_can_itself_be_undone(revised):
+    revised.ok("recompute")  # which changes nothing either
     assert len(list(revised.home.glob("snapshots/*"))) == 3
     checksum = revised.checksum()
     told = revised.ok("restore", "--dry-run").out
@@ -44,7 +45,12 @@ def test_restore_undoes_the_last_change_and_can_itself_be_undone(revised):
     result = revised.ok("restore")
     assert_same_tables(revised.tables(), revised.before)
     assert_raw_is_whole(revised)
-    assert revised.sql("FROM runs ORDER BY started_at")["flow"].tolist() == ["backfill", *["nightly"] * 3, "restore"]
+    assert revised.sql("FROM runs ORDER BY started_at")["flow"].tolist() == [
+        "backfill",
+        *["nightly"] * 3,
+        "recompute",
+        "restore",
+    ]
 
     assert "undoes the restore of" in revised.paste(result.out).out
     assert_same_tables(revised.tables(), revised.after)
@@ -76,7 +82,9 @@ def overwrite(path, table="tilted_irradiation"):
 
 
 @pytest.mark.parametrize(
-    "damage", [overwrite, lambda path: os.truncate(path, path.stat().st_size // 2)], ids=["overwritten", "cut"]
+    "damage",
+    [overwrite, lambda path: os.truncate(path, path.stat().st_size // 2), os.unlink],
+    ids=["overwritten", "cut", "gone"],
 )
 def test_damage_is_named_and_never_built_on(revised, damage):
     damage(revised.store.resolve())
@@ -91,6 +99,7 @@ def test_damage_is_named_and_never_built_on(revised, damage):
 
     assert "loses nothing" in revised.paste(err).out
     assert_same_tables(revised.tables(), revised.after)
+    revised.ok("status")
     revised.ok("nightly")
     revised.ok("status")
     revised.ok("restore")

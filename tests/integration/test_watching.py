@@ -60,7 +60,7 @@ def test_a_night_that_fails_on_its_settings_is_told_once(farm, text):
         for _ in range(2):
             farm.ok("nightly")
         assert attention(farm) == []
-        assert webhook.take() == [f"solarcore (home): cleared\nCleared: {message}."]
+        assert webhook.take() == ["solarcore (home): cleared\nCleared: the last night failed."]
 
 
 def test_a_night_on_a_disk_with_no_room_at_all(farm):

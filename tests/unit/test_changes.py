@@ -48,8 +48,20 @@ def test_a_winter_is_compared_with_winters():
     assert outliers(frame, place=(55, 0))[0] == []
 
 
+def test_a_month_in_the_wrong_unit_is_not_used_and_costs_its_year_nothing(six_years):
+    frame = six_years.copy()
+    frame.loc["2021-08"] /= 3.6
+    verdict = judge(Validator(), Kind.INTERVALS, frame, 30, 0, whole=False)
+    assert set(frame.index[~verdict.usable].strftime("%Y-%m")) == {"2021-08"}
+    (found,) = (
+        finding for finding in verdict.findings if finding.check_name.startswith("outlier") and finding.failed_count
+    )
+    assert found.detail.startswith("Aug 2021 has 0.2")
+
+
 def test_real_years_pass():
     assert outliers(power_file(LALLO), place=place_of(LALLO))[1].outcome == "pass"
+    assert outliers(power_file(LALLO), place=place_of(LALLO))[0] == []
 
 
 def test_dated_monthly_means_are_judged_too(six_years):
