@@ -37,5 +37,5 @@ def _structure_view(batch: Batch, kind: Kind) -> pd.DataFrame:
     off_grid = (own_clock - own_clock.min()).total_seconds().to_numpy() % (view["minutes"].to_numpy() * 60)
     first, last = map(pd.Timestamp, batch.asked or (times.min(), times.max()))
     outside = np.max([(first.floor("D") - times.floor("D")).days, (times - last).days], axis=0, initial=0)
-    year = times.year.astype(float)  # Great Expectations compares narrower numbers one by one
-    return view.assign(time_utc=times, year=year, seconds_off_grid=off_grid, days_outside=outside)
+    years = times.year.astype(float)  # Great Expectations compares narrower numbers one by one
+    return view.assign(time_utc=times, year=years, seconds_off_grid=off_grid, days_outside=outside)

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -25,7 +26,7 @@ from tasks.store.migrations import Connection
 FILE_NAME = "results.duckdb"  # each snapshot has its own folder, so that DuckDB always calls the database `results`
 
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_WRITING = {
+_WRITING: dict[str, Any] = {
     "storage_compatibility_version": "v1.4.0",
     "memory_limit": "300MB",  # DuckDB fills whatever it is given with blocks that a run never reads again
     "threads": 2,  # each needs its share of that
