@@ -27,7 +27,7 @@ class Effect(StrEnum):
 
 # What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too, and
 # `interval_years` as `years`. Besides calendar years, those have rows for the whole series and the clock's half years.
-Scope = Literal["rows", "months", "monthly_means", "years", "interval_years", "levels", "revisions"]
+Scope = Literal["rows", "months", "monthly_means", "years", "interval_years", "mean_years", "levels", "revisions"]
 
 
 class Rule(NamedTuple):
@@ -105,13 +105,21 @@ _CHECKS = (
         ),
     ),
     Check("place", (Rule("years", "mirror_advantage", REJECT, high=2),)),
-    Check("clearest_days", (Rule("interval_years", "clearest_days", FLAG, *CLEAREST_DAYS),)),
+    Check(
+        "clearest_days",
+        (
+            Rule("interval_years", "clearest_days", FLAG, *CLEAREST_DAYS),
+            Rule("mean_years", "clearest_month", FLAG, low=0.36),
+            Rule("mean_years", "winter_excess", FLAG, high=0.2),
+        ),
+    ),
     Check(
         "components",
         (
             Rule("interval_years", "dhi_excess", REJECT, high=0.2),
             Rule("interval_years", "closure_error", FLAG, high=0.25),
             Rule("interval_years", "diffuse_contrast", FLAG, low=0.1),
+            Rule("mean_years", "diffuse_excess", FLAG, high=0.3),
         ),
     ),
     # Wide enough for any weather, and narrow enough for a month that is 3.6 times off.

@@ -101,8 +101,8 @@ def _label_that_fits(shift: float, how: Mapping[str, str]) -> str | None:
         return None
     gaps = {label: abs((given - steps) * _minutes(how, "step") - shift) for label, steps in _LABEL_STEPS.items()}
     best = min(gaps, key=gaps.__getitem__)
-    # What a provider's format defines is not the user's to doubt.
-    return best if gaps[best] < _NEAR_MINUTES and "table" in how.get("format", "") else None
+    # What a provider's format defines is not the user's to doubt. Many tools write SAM's layout, each in its own way.
+    return best if gaps[best] < _NEAR_MINUTES and re.search("table|SAM", how.get("format", "")) else None
 
 
 def _zone_that_fits(shift: float, how: Mapping[str, str]) -> str | None:

@@ -14,7 +14,7 @@ def expectations_of(suite: str) -> list[Expectation]:
     """Build the expectations of the suite with this name."""
     if suite not in get_args(Scope):
         return {"interval_structure": _interval_structure, "monthly_structure": _monthly_structure}[suite]()
-    scopes = (suite, {"monthly_means": "months", "interval_years": "years"}.get(suite))
+    scopes = (suite, {"monthly_means": "months", "interval_years": "years", "mean_years": "years"}.get(suite))
     return [_expectation(name, rule) for name, check in CHECKS.items() for rule in check.rules if rule.scope in scopes]
 
 

@@ -61,6 +61,26 @@ def clearest_days_finding(odd: pd.Series) -> Finding:
     return finding("clearest_days", len(odd), detail, advice="check what the sensor measures, and --units")
 
 
+def clearest_months_finding(odd: pd.DataFrame) -> Finding:
+    """Word monthly means that are too dark all year, or too bright in winter."""
+    if odd["clearest_month"].notna().any():
+        found = f"the clearest month gets {odd['clearest_month'].min():.2f} of the light above the atmosphere"
+        found, cause = f"{found}, where 0.45 to 0.75 is usual", _DIM_CAUSES
+    else:
+        found, cause = "the winter is brighter than a horizontal surface gets, and the summer is not", "a tilted plane"
+    detail = f"{found}, so the angle and the yield are in doubt; the likely cause is {cause}"
+    return finding("clearest_days", len(odd), detail, advice="check that the values are horizontal GHI, and --units")
+
+
+def diffuse_excess_finding(odd: pd.Series) -> Finding:
+    """Word monthly means whose DHI is far too much for so clear a sky."""
+    detail = (
+        f"the diffuse share is {odd.max():.2f} above what skies this clear have, so the angle is in doubt; "
+        "the DHI is likely the beam on the horizontal"
+    )
+    return finding("components", len(odd), detail, advice="leave that column out, or subtract it from GHI")
+
+
 def components_finding(odd: pd.DataFrame, rejects: bool, dhi_is_beam: bool) -> Finding:
     """Word the years whose components do not belong together. `odd` has the measures that tripped, and else NaN."""
     if rejects:

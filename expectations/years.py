@@ -14,6 +14,7 @@ from expectations.validator import Failure, Validator, failing_rows
 from solarcore.arrays import Bools, Floats
 from solarcore.quality.clear_trace import mirror_advantage, trace_of
 from solarcore.quality.diagnostics import month_measures, year_clearness
+from solarcore.quality.mean_years import mean_year_measures
 from solarcore.quality.slips import Place, dhi_is_beam
 from solarcore.quality.time_shift import clock_shifts
 from solarcore.quality.year_measures import clearest_days, component_measures, day_clearness, seasonal_advantage
@@ -119,10 +120,13 @@ def judge_interval_years(
 def judge_mean_years(validator: Validator, means: pd.DataFrame, months: Months, place: Place) -> list[Finding]:
     """Word the findings on the months and years of monthly means."""
     mirror = seasonal_advantage(means, place[0], -place[0])
-    years = _Years.judged(validator, "years", *_measures_of_any_kind(months, place, mirror))
+    typical = pd.DataFrame(mean_year_measures(means[means["used"] & ~months.dropped], place[0]), [_WHOLE_SERIES])
+    years = _Years.judged(validator, "mean_years", typical, *_measures_of_any_kind(months, place, mirror))
     findings = [
         *_findings_of_any_kind(months, years, place),
         wording.diffuse_ratio_finding(months.measures[months.failing("diffuse_ratio")], months.whole),
+        wording.clearest_months_finding(years.odd("clearest_days")),
+        wording.diffuse_excess_finding(years.odd("components")["diffuse_excess"]),
     ]
     slip = causes.slip_in_means(findings, means, place)
     return causes.blaming(slip, findings) if slip else findings

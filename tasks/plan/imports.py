@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from importlib.resources import files
 from pathlib import Path
@@ -113,15 +114,29 @@ def _site(name: str, series: SiteSeries) -> Site:
 
 
 def _parse(content: bytes, file: str, call: ImportOptions, known: dict[str, Site]) -> list[SiteSeries]:
-    """Parse a file. One that does not say where it is may be added to a stored site by name."""
+    """Parse a file. If that fails, its stored sites may supply what it lacks: a place, or leave to fill gaps."""
     try:
         return parse_file(content, file, call.reading)
-    except InputError:
-        name = slug(call.name or "")
-        sites = [known[name]] if name in known else [s for s in known.values() if slug(s.name) == name]
-        if len(sites) != 1 or call.reading.latitude is not None or call.reading.longitude is not None:
-            raise
-    return parse_file(content, file, replace(call.reading, latitude=sites[0].latitude, longitude=sites[0].longitude))
+    except InputError as error:
+        refusal, options = error, call.reading
+    if (site := _stored(call.name, known)) and options.latitude is None and options.longitude is None:
+        options = replace(options, latitude=site.latitude, longitude=site.longitude)
+    if call.fill_gaps is None and any(each.fill_gaps for each in known.values()):
+        with suppress(InputError):
+            found = parse_file(content, file, replace(options, fill_gaps=True))
+            sites = (_stored(call.name or series.name or Path(file).stem, known) for series in found)
+            if all(each and each.fill_gaps for each in sites):
+                return found
+    if options is call.reading:
+        raise refusal
+    return parse_file(content, file, options)
+
+
+def _stored(name: str | None, known: dict[str, Site]) -> Site | None:
+    """Find the one stored site with this key or name."""
+    wanted = slug(name or "")
+    sites = [known[wanted]] if wanted in known else [site for site in known.values() if slug(site.name) == wanted]
+    return sites[0] if len(sites) == 1 else None
 
 
 def _name_for(series: SiteSeries, path: Path, earlier: list[_Part], sites_in_file: int) -> str:

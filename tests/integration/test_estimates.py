@@ -76,7 +76,7 @@ def test_a_stored_estimate_is_named_everywhere_until_it_is_turned_off(user, tmp_
     assert user.value("SELECT count(*) FROM recommendations") == 0
 
 
-def test_long_term_means_that_lack_a_month(offline, tmp_path):
+def test_long_term_means_that_lack_a_month(user, offline, tmp_path):
     hours = typical_year().tz_convert("Etc/GMT+5")
     means = (hours[["ghi", "dhi"]].groupby(hours.index.month.rename("month")).mean() * 0.024).round(2)
     means.drop(12).add_suffix("_kwh_m2_day").to_csv(tmp_path / "means.csv")
@@ -85,3 +85,6 @@ def test_long_term_means_that_lack_a_month(offline, tmp_path):
     (best,) = offline.json(*call, "--fill-gaps")["recommendations"]
     assert (best["estimated_months"], best["basis"]) == ("dec", "synthetic-hours")
     assert best["tilt_deg"] == pytest.approx(32, abs=1)
+    user.ok("import", *call[1:], "--fill-gaps")
+    user.ok("import", *call[1:])  # the site has kept the choice
+    assert "--fill-gaps" in user.refused("import", *call[1:], "--no-fill-gaps")

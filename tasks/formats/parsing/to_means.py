@@ -14,6 +14,7 @@ from tasks.formats.parsing.units import describe_units, resolve_units
 from tasks.formats.site_series import ReadOptions
 
 _DAY = 86400
+_HIGH_SUN_KWH_M2, _LEAST_BRIGHT_DAYS = 2, 7
 _SUNLIT_KWH_M2 = 1.2  # above the atmosphere, on a day when the sun climbs about 10°
 _TWILIGHT_KWH_M2 = 0.2
 _COUNTS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"]
@@ -121,6 +122,11 @@ def _without_impossible_days(
     too_bright = means.gt(above + _TWILIGHT_KWH_M2, axis=0)
     if too_bright["ghi"].sum() > means["ghi"].count() / 4:
         return means, metadata  # a wrong unit, which the clearness check names
+    # A spike is far above the limit. A tilted plane is a little above it, on the clear days of a whole season.
+    a_little = (too_bright["ghi"] & (means["ghi"] < 2 * above) & (above > _HIGH_SUN_KWH_M2)).sum()
+    if a_little >= max(_LEAST_BRIGHT_DAYS, means["ghi"].count() / 100):
+        cause = f"{a_little} days have more light than reaches a horizontal surface above the atmosphere"
+        raise Refusal(f"{cause}, as a tilted plane would: give horizontal GHI, or check the sign of --lat")
     wrong = too_bright | means.eq(0).mul(above > _SUNLIT_KWH_M2, axis=0)
     for name in ("ghi", "dhi"):
         if count := wrong[name].sum():
