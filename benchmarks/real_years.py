@@ -29,7 +29,7 @@ _READ = {
     "Aachen": ("other/tmyx_aachen.epw", ReadOptions()),
     "London": ("other/tmyx_london.epw", ReadOptions()),
 }
-_SHIFT_MINUTES = {"Nevada": 30, "London": -30}  # these files' clocks are known to be wrong
+_SHIFT_MINUTES = {"London": -30}  # this file's clock is known to be wrong
 
 
 class RealYear(NamedTuple):

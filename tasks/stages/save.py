@@ -134,6 +134,8 @@ def _reply(payload: RawPayload, validated: Validated) -> Row:
 
 def _notes(job: SiteJob, validated: Validated, tables: Tables | None, error: str | None) -> tuple[str, ...]:
     warnings = [finding for finding in validated.findings if finding.outcome == "warn"]
+    if tables is None:  # the gaps of a batch that is not stored mean nothing
+        warnings = [finding for finding in warnings if finding.check_name != "coverage"]
     notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, job.feed.source)]
     notes += validated.notes
     if validated.revised and tables is not None:

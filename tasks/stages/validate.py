@@ -10,7 +10,6 @@ from expectations.revisions import check_revision
 from expectations.structure import check_structure
 from expectations.validator import Validator
 from expectations.verdicts import Verdict, judge
-from solarcore.variables import Kind
 from tasks.formats.site_series import has_value
 from tasks.plan.gaps import revision_window
 from tasks.plan.jobs import Purpose, SiteJob
@@ -114,14 +113,15 @@ class _Checks:
             verdict = self._verdict(values)
             judged = values.assign(flags=verdict.flags, usable=verdict.usable)
             self._check_revision(judged, would_pass=not rejection_of(verdict.findings))
-            spans = _spans_in(verdict.rejected_years, batch) if self._kind is Kind.INTERVALS else []
-            if not spans or rejection_of(self.findings) or any(map(self._overlaps_revision_window, spans)):
+            spans = self._spans_to_leave_out(verdict.rejected_years, batch)
+            if not spans or rejection_of(self.findings):
                 self._add(verdict.findings)
                 return whole, judged
             failed = [finding for finding in verdict.findings if finding.outcome == "fail"]
             self.bad_years += [SiteFailure(str(rejection_of(failed)), span=span) for span in spans]
             self._of_bad_years += [each._replace(detail=f"{each.detail}, so that is left out") for each in failed]
-            whole = whole[~pd.DatetimeIndex(whole.index).year.isin(verdict.rejected_years)]
+            for span in spans:
+                whole = whole.drop(whole.loc[str(span.first) : str(span.last)].index)
         return whole, values.assign(usable=False)
 
     def _check_revision(self, judged: pd.DataFrame, would_pass: bool) -> None:
@@ -133,10 +133,14 @@ class _Checks:
                 found = found._replace(detail=f"{found.detail}; if the new values are right, {command} takes them")
             self._add([found])
 
-    def _overlaps_revision_window(self, span: Span) -> bool:
-        if self._stored.empty or not self._stored["usable"].any():
-            return False
-        return span.overlaps(revision_window(self._stored.index[self._stored["usable"]][-1].date()))
+    def _spans_to_leave_out(self, years: Sequence[int], batch: list[NewData]) -> list[Span]:
+        """List these years' days in the batch. The revision window stays: if it fails by itself, all is rejected."""
+        asked = [each.payload.span for each in batch if each.payload.span]
+        spans = [span.within_years(y, y) for y in years for span in asked if span.first.year <= y <= span.last.year]
+        if spans and len(self._stored) and self._stored["usable"].any():
+            window = revision_window(self._stored.index[self._stored["usable"]][-1].date())
+            spans = [span for span in spans if not span.overlaps(window)]
+        return [span for span in spans if span not in (each.span for each in self.bad_years)]
 
     def _verdict(self, frame: pd.DataFrame) -> Verdict:
         site, whole = self._job.site, bool(self._job.feed.typical)
@@ -165,12 +169,6 @@ class _Checks:
         merged = merge(self._kind, stored, new, keep_components=not self._job.files)
         replaces_all = self._job.feed.typical and has_value(new).any()
         return merged._replace(frame=trimmed(new)) if replaces_all else merged
-
-
-def _spans_in(years: Sequence[int], batch: list[NewData]) -> list[Span]:
-    """List the days of these years that were asked for."""
-    asked = [each.payload.span for each in batch if each.payload.span]
-    return [span.within_years(y, y) for y in years for span in asked if span.first.year <= y <= span.last.year]
 
 
 def _refresh_command(job: SiteJob, rows: pd.Index | None = None) -> str:

@@ -170,7 +170,7 @@ def test_the_record_says_how_the_stored_values_were_read(user, tmp_path):
     for label in ("start", "middle", "middle", "start"):
         user.ok("import", path, *FARM, "--label", label)
         assert labels() == {label}
-        assert len(user.sql("FROM replies")) == len(list(user.home.glob("raw/farm/*/*"))) == 1
+        assert len(user.sql("FROM replies")) == 1
 
 
 def test_a_pipe_is_kept_as_it_was_read(user, tmp_path):

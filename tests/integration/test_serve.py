@@ -190,7 +190,10 @@ def test_serve_ends_with_its_server_and_makes_up_for_missed_nights_with_one_run(
     for days in range(1, 7):
         due = {"scheduled_time": f"{now.today() - timedelta(days)}T02:00:00Z"}
         missed = {"state": {"type": "SCHEDULED", "state_details": due}, "tags": ["auto-scheduled"]}
-        requests.post(f"{api}/deployments/{nightly['id']}/create_flow_run", json=missed, timeout=30).raise_for_status()
+        # The server answers 503 while its database is busy.
+        eventually(
+            partial(requests.post, f"{api}/deployments/{nightly['id']}/create_flow_run", json=missed, timeout=30)
+        )
 
     (server,) = (each for each in processes_of(bare) if "flows.server.process" in each.cmdline())
     server.kill()
