@@ -20,7 +20,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.callables import get_call_parameters
 
 from flows import dask_cluster
-from flows.startup import importing
+from flows.startup import free_garbage, importing
 from flows.workers import LocalProcesses, Steps, Workers, value_of
 from solarcore.variables import Kind
 from tasks.config.settings import Settings
@@ -66,6 +66,7 @@ class Runners:
                 next(site).add_done_callback(lambda _, site=site: ready.put(site))  # type: ignore[misc]
             except StopIteration as finished:
                 active -= 1
+                free_garbage()
                 yield finished.value
 
 

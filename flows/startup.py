@@ -31,3 +31,9 @@ def _signals_deferred() -> Iterator[None]:
             signal.signal(ending, handler)
         for number in caught:
             signal.raise_signal(number)
+
+
+def free_garbage() -> None:
+    """Free a finished task's frames. They lie in cycles of few objects, which the collector is slow to notice."""
+    if gc.get_freeze_count():  # else it would search the libraries too, which takes long
+        gc.collect()
