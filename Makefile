@@ -22,7 +22,7 @@ test: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 test-quick: install
-	$(BIN)/pytest --numprocesses 2 --dist worksteal tests/unit
+	$(BIN)/pytest --numprocesses 2 --dist worksteal tests/unit -m 'not slow'
 
 lint: install
 	$(BIN)/ruff check .

@@ -112,6 +112,7 @@ def test_unknown_model_and_impossible_tilt_are_refused():
         sky_diffuse("hdkr", 120, 180, 50, 180, 600, 200, 622, 1367)
 
 
+@pytest.mark.slow
 def test_the_models_are_the_same_when_python_strips_docstrings():
     arguments = ("klucher", 30, 180, 50, 180, 600, 200, 622, 1367)
     script = f"""

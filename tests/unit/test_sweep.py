@@ -36,6 +36,7 @@ def harsh_sky():
 
 
 @pytest.mark.parametrize("make", [lambda: prepare_sky(typical_year(), *GREENSBORO, albedo=0.7), harsh_sky])
+@pytest.mark.slow
 def test_sweep_equals_the_summed_series(make):
     sky = make()
     for model, result in zip(MODELS, sweep(sky, TILTS, AZIMUTHS), strict=True):
@@ -45,6 +46,7 @@ def test_sweep_equals_the_summed_series(make):
 @pytest.mark.parametrize(
     ("latitude", "clearness", "albedo"), [(23.4, 0.5, 1), (64, 0.3, 0), (0, 0.7, 0), (-50, 0.1, 1)]
 )
+@pytest.mark.slow
 def test_interpolated_lobes_keep_their_bound(latitude, clearness, albedo):
     """The worst skies for it: one clearness all year, and much of the light diffuse."""
     frame = made_up_sky(latitude, 0)

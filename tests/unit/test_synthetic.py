@@ -149,11 +149,13 @@ def test_means_without_a_used_month_give_coverage_alone(twelve):
     assert [name for name, table in tables.items() if not table.empty] == ["coverage"]
 
 
+@pytest.mark.slow
 def test_the_typical_years_with_dhi_meet_the_target():
     errors = from_means.errors(typical_years()).abs().mean()
     assert max(errors["With DHI, °"], errors["With DHI, %"]) <= 0.6
 
 
+@pytest.mark.slow
 def test_the_manual_quotes_the_errors_on_every_real_year():
     errors = from_means.errors([*typical_years(), *third_party_years(third_party("."))])
     assert markdown(errors.round(1).round({"kWh/m²": 0})) in VALIDATION
@@ -162,6 +164,7 @@ def test_the_manual_quotes_the_errors_on_every_real_year():
     assert max(mean["GHI alone, °"], mean["GHI alone, %"]) <= 1.5
 
 
+@pytest.mark.slow
 def test_nine_cities_lie_near_pvgis():
     cities = from_means.beside_pvgis()
     assert (cities["Synthetic hours"] - cities["PVGIS"]).abs().mean() <= 1.5

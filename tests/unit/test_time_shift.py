@@ -19,6 +19,7 @@ def warns(frame, place):
 
 
 @pytest.mark.parametrize("name", SOUND)
+@pytest.mark.slow
 def test_injected_shifts_are_found(name):
     frame, place = real_hours(name)
     for minutes in (0, 15, -25, 60, -330):
