@@ -35,8 +35,13 @@ GHI = Variable("ghi", "global horizontal irradiance", "W/m²", "ghi_w_m2", "ghi_
 DHI = Variable("dhi", "diffuse horizontal irradiance", "W/m²", "dhi_w_m2", "dhi_kwh_m2_day", low=-4)
 DNI = Variable("dni", "direct normal irradiance", "W/m²", "dni_w_m2", note="results use a DNI derived from GHI and DHI")
 
+# A little beyond the world's records for the air, and for the wind that a station has averaged.
+TEMP_AIR = Variable("temp_air", "air temperature", "°C", "temp_air_c", low=-90, high=60)
+WIND_SPEED = Variable("wind_speed", "wind speed", "m/s", "wind_speed_m_s", low=0, high=75)
+
 VARIABLES = (GHI, DHI, DNI)
 IRRADIANCE = (GHI.name, DHI.name, DNI.name)
+WEATHER = (TEMP_AIR.name, WIND_SPEED.name)
 
 
 def stored_columns(kind: Kind) -> dict[str, str]:

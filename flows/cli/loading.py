@@ -6,13 +6,14 @@ import signal
 import sys
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Context, Option
 
 from flows.cli import options, views
 from flows.cli.queries import write_report
+from flows.cli.reading import reads_files
 from flows.cli.terminal import put, say
 from flows.startup import importing
 from solarcore.errors import InputError
@@ -20,6 +21,9 @@ from tasks.config.home import Home
 from tasks.store.feeds import find_sites, stored_feeds, stored_sites
 from tasks.store.snapshots import open_store
 from tasks.words import some_of
+
+if TYPE_CHECKING:
+    from tasks.formats.site_series import ReadOptions
 
 
 def demo(context: Context, data_docs: options.DataDocs = False) -> None:
@@ -108,20 +112,14 @@ def backfill(
     raise typer.Exit(run_plan(home, plan_backfill(call, settings), data_docs))
 
 
+@reads_files
 def import_(
     context: Context,
     files: Annotated[list[Path], Argument(metavar="FILE...", help="The format is recognised from the content.")],
+    reading: "ReadOptions",
     name: options.Name = None,
-    lat: options.Latitude = None,
-    lon: options.Longitude = None,
-    timezone: options.Timezone = None,
-    label: options.Label = None,
-    shift: options.Shift = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
     source: options.SourceLabel = None,
-    plane: options.Planes = None,
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
@@ -130,17 +128,15 @@ def import_(
     """Check, analyse and store your own files."""
     from flows.cli.running import run_plan
     from tasks.config.settings import load_settings
-    from tasks.formats.site_series import ReadOptions
     from tasks.plan.imports import ImportOptions, plan_import
 
     home = Home.find(context.obj)
     settings = load_settings(home)
     with open_store(home, required=False) as connection:
         known = stored_sites(connection)
-    how = ReadOptions(
-        lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift, fill_gaps=bool(fill_gaps)
+    plan = plan_import(
+        ImportOptions(files, name, reading, source, diffuse, albedo, model, fill_gaps), settings, known, say
     )
-    plan = plan_import(ImportOptions(files, name, how, source, diffuse, albedo, model, fill_gaps), settings, known, say)
     raise typer.Exit(run_plan(home, plan, data_docs))
 
 

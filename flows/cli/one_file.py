@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Context
 
 from flows.cli import options, views
+from flows.cli.reading import reads_files
 from flows.cli.terminal import put, say
 from flows.startup import importing
 from tasks.config.home import Home
@@ -21,6 +22,7 @@ from tasks.store.select import rows
 from tasks.store.snapshots import in_memory
 
 if TYPE_CHECKING:
+    from tasks.formats.site_series import ReadOptions
     from tasks.plan.imports import ImportOptions
     from tasks.plan.jobs import SiteJob
 
@@ -37,20 +39,14 @@ _NOT_IN_JSON = (
 )
 
 
+@reads_files
 def analyze(
     context: Context,
     file: File,
+    reading: "ReadOptions",
     name: options.Name = None,
-    lat: options.Latitude = None,
-    lon: options.Longitude = None,
-    timezone: options.Timezone = None,
-    label: options.Label = None,
-    shift: options.Shift = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
     source: options.SourceLabel = None,
-    plane: options.Planes = None,
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
@@ -59,14 +55,12 @@ def analyze(
     """The answers for one file at once: the same checks and numbers as import."""
     with importing():
         from flows.in_memory import analyze_jobs
-        from tasks.formats.site_series import ReadOptions
         from tasks.plan.imports import ImportOptions
 
-    how = ReadOptions(
-        lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift, fill_gaps=bool(fill_gaps)
-    )
     with closing(in_memory()) as connection:
-        jobs = _jobs(ImportOptions([file], name, how, source, diffuse, albedo, model, fill_gaps), context, connection)
+        jobs = _jobs(
+            ImportOptions([file], name, reading, source, diffuse, albedo, model, fill_gaps), context, connection
+        )
         _load_checks()
         rejections = analyze_jobs(jobs, connection)
         if layout == "json":
@@ -82,20 +76,14 @@ def analyze(
     raise typer.Exit(1 if rejections else 0)
 
 
+@reads_files
 def evaluate(
     context: Context,
     file: File,
+    reading: "ReadOptions",
     name: options.Name = None,
-    lat: options.Latitude = None,
-    lon: options.Longitude = None,
-    timezone: options.Timezone = None,
-    label: options.Label = None,
-    shift: options.Shift = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
     diffuse: options.Diffuse = None,
     source: options.SourceLabel = None,
-    plane: options.Planes = None,
     albedo: options.Albedo = None,
     ground: options.Ground = "isotropic",
     layout: options.TableOrJson = "table",
@@ -103,12 +91,10 @@ def evaluate(
     """Score every model against measured tilted irradiance."""
     with importing():
         from flows.in_memory import evaluate_job, job_to_evaluate
-        from tasks.formats.site_series import ReadOptions
         from tasks.plan.imports import ImportOptions
 
-    how = ReadOptions(lat, lon, timezone, label, units, tuple(plane or ()), date_order, shift)
     with closing(in_memory()) as connection:
-        job = job_to_evaluate(_jobs(ImportOptions([file], name, how, source, diffuse, albedo), context, connection))
+        job = job_to_evaluate(_jobs(ImportOptions([file], name, reading, source, diffuse, albedo), context, connection))
         _load_checks()
         evaluate_job(job, ground, connection, say)
         scores = rows(connection, "FROM model_scores")

@@ -11,29 +11,15 @@ Latitude = Annotated[float | None, Option("--lat", help="Degrees, north positive
 Longitude = Annotated[float | None, Option("--lon", help="Degrees, east positive.")]
 Albedo = Annotated[float | None, Option(help="Ground reflectance, 0 to 1. The site keeps it.")]
 Model = Annotated[str | None, Option(help="The model to recommend by. The site keeps it.")]
-Timezone = Annotated[
-    str | None, Option(help="The file's clock: a zone (Europe/Athens), an offset (+02:00), LST or TST.")
-]
-Label = Annotated[Literal["start", "middle", "end"] | None, Option(help="What a time stamp marks in its interval.")]
-DateOrder = Annotated[
-    Literal["day-first", "month-first"] | None,
-    Option(help="For dates such as 01/02/2020, if the file cannot tell."),
-]
-Shift = Annotated[float | None, Option(metavar="MINUTES", help="Add this to every time stamp, to mend a wrong clock.")]
 FillGaps = Annotated[
     bool | None,
     Option("--fill-gaps/--no-fill-gaps", help="Estimate up to three missing calendar months. The site keeps it."),
 ]
-Units = Annotated[str | None, Option(help="The unit of irradiance, such as W/m2, Wh/m2 or MJ/m2.")]
 Diffuse = Annotated[
     str | None,
     Option(metavar="METHOD", help="For data without DHI: erbs (default), dirint or disc; monthly, erbs or page."),
 ]
 SourceLabel = Annotated[str | None, Option("--source", metavar="LABEL", help="Store under this source label.")]
-Planes = Annotated[
-    list[str] | None,
-    Option("--plane", metavar="COLUMN=TILT,AZIMUTH", help="A column of measured tilted irradiance."),
-]
 Ground = Annotated[Literal["isotropic", "temps-coulson"], Option(help="How the ground reflects.")]
 TableOrJson = Annotated[Literal["table", "json"], Option("--format", help="How to print the result.")]
 Output = Annotated[Path | None, Option(metavar="FILE", help="Write to this file; its extension sets the format.")]

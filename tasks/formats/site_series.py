@@ -25,6 +25,8 @@ class ReadOptions:
     date_order: DateOrder | None = None  # for dates such as 01/02/2020, where the file does not resolve it
     shift: float | None = None  # minutes to add to every stamp
     fill_gaps: bool = False  # long-term monthly means may lack a few months
+    columns: tuple[str, ...] = ()  # each ROLE=NAME
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class SiteSeries:
     """One site's irradiance, with units, clocks and fill values already converted. Missing is NaN.
 
     Intervals are indexed by their sorted UTC starts (`time_utc`, zone-aware). Columns: `minutes`, and
-    `ghi`, `dhi`, `dni` in W/m². Where the file has them: `albedo`, and measured planes named
-    `poa_<tilt>_<azimuth>`. A file in true solar time adds `stamp`, the naive start in its own clock,
+    `ghi`, `dhi`, `dni` in W/m². Where the file has them: `temp_air` in °C, `wind_speed` in m/s, `albedo`, and measured
+    planes named `poa_<tilt>_<azimuth>`. A file in true solar time adds `stamp`, the naive start in its own clock,
     since its UTC starts lie on no grid.
 
     Monthly means have the columns `year` (Int64, missing for a long-term mean), `month`, `ghi` and `dhi`
@@ -50,6 +52,7 @@ class SiteSeries:
     elevation_m: float | None = None
     typical: bool = False  # a typical year, moved onto one calendar year; it replaces its source whole
     how: dict[str, str] = field(default_factory=dict)  # format, step, zone, label, shift, units, rows, notes
+    terrain_shade: bool = False  # the provider has taken the terrain's shade out of the beam
 
 
 def has_value(frame: pd.DataFrame) -> Bools:

@@ -25,6 +25,8 @@ class FileMetadata:
     fill_value: float | None = None  # besides the negative ones that every format uses
     unbroken: bool = False  # the days follow one another, which resolves their order
     typical: bool = False
+    terrain_shade: bool = False  # as in `SiteSeries`
+    columns: dict[str, str] = field(default_factory=dict)  # the format's own names, by role; --column wins over them
     dropped: dict[str, int] = field(default_factory=dict)  # rows, by reason
     notes: tuple[str, ...] = ()
     extra: dict[str, str] = field(default_factory=dict)  # further keys of `how`

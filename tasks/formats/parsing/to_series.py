@@ -130,4 +130,5 @@ def _site_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOption
         elevation_m=metadata.elevation_m if (metadata.elevation_m or 0) > -500 else None,
         typical=metadata.typical,
         how=how,
+        terrain_shade=metadata.terrain_shade,
     )

@@ -1,0 +1,1 @@
+"""Electricity from an installation: its horizon, its layout, and the power of its modules."""
