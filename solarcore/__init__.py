@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from solarcore.sky.prepare import prepare_sky
     from solarcore.sky.synthetic import synthesize_hours
     from solarcore.studies.analysis import analyze
+    from solarcore.studies.designs import design
 
-__all__ = ["MODELS", "InputError", "analyze", "prepare_sky", "sky_diffuse", "sweep", "synthesize_hours"]
+__all__ = ["MODELS", "InputError", "analyze", "design", "prepare_sky", "sky_diffuse", "sweep", "synthesize_hours"]
 
 _MODULES = {
     "MODELS": "models",
     "analyze": "studies.analysis",
+    "design": "studies.designs",
     "prepare_sky": "sky.prepare",
     "sky_diffuse": "planes.transposition",
     "sweep": "planes.sweeping",

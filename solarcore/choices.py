@@ -1,7 +1,9 @@
 """The choices that a result depends on, besides the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from solarcore.energy.horizon import Horizon
+from solarcore.energy.installation import System
 from solarcore.errors import InputError
 from solarcore.models import MODELS
 from solarcore.models.monthly import MONTHLY_MODELS
@@ -15,12 +17,13 @@ DEFAULT_MODEL = "perez_1990"
 
 @dataclass(frozen=True)
 class Choices:
-    """An analysis's model id, albedo (0 to 1) and diffuse method, and whether it may estimate missing months."""
-
     model: str
-    albedo: float
+    albedo: float  # 0 to 1
     diffuse: str
-    fill_gaps: bool = False
+    fill_gaps: bool = False  # whether missing months may be estimated
+    horizon: Horizon = field(default_factory=Horizon)
+    beam_is_shaded: bool = False  # by that horizon, before the data reached us
+    system: System = field(default_factory=System)
 
 
 def choose(

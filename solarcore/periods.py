@@ -3,7 +3,11 @@
 MIN_COVERAGE = 0.9  # the share of its sunshine that a day or a month must have data for
 MAX_ESTIMATED_MONTHS = 3  # the most calendar months that filling gaps may estimate
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
 # Seasons go by their months, so that they mean the same in both hemispheres.
 PERIODS: dict[str, tuple[int, ...]] = {

@@ -9,8 +9,8 @@ DEFAULT_ALBEDO = 0.2
 
 def check_coordinates(latitude: float, longitude: float) -> None:
     """Refuse a latitude outside ±90° or a longitude outside ±180°."""
-    _check_number("latitude", latitude)
-    _check_number("longitude", longitude)
+    check_number("latitude", latitude)
+    check_number("longitude", longitude)
     if not -90 <= latitude <= 90:
         raise InputError(f"Latitude {latitude:g} is out of range: give -90 to 90, north positive.")
     if not -180 <= longitude <= 180:
@@ -19,12 +19,13 @@ def check_coordinates(latitude: float, longitude: float) -> None:
 
 def check_albedo(albedo: float) -> None:
     """Refuse an albedo that is not one number from 0 to 1."""
-    _check_number("albedo", albedo)
+    check_number("albedo", albedo)
     if not 0 <= albedo <= 1:
         raise InputError(f"Albedo {albedo:g} is out of range: give a fraction from 0 to 1.")
 
 
-def _check_number(name: str, value: object) -> None:
+def check_number(name: str, value: object) -> None:
+    """Refuse what is not one number."""
     if not isinstance(value, Real) and getattr(value, "ndim", None) != 0:
         raise InputError(f"The {name} is of type {type(value).__name__}: give one number for the whole series.")
 

@@ -39,7 +39,9 @@ DNI = Variable("dni", "direct normal irradiance", "W/m²", "dni_w_m2", note="res
 TEMP_AIR = Variable("temp_air", "air temperature", "°C", "temp_air_c", low=-90, high=60)
 WIND_SPEED = Variable("wind_speed", "wind speed", "m/s", "wind_speed_m_s", low=0, high=75)
 
-VARIABLES = (GHI, DHI, DNI)
+ASSUMED_TEMP_AIR, ASSUMED_WIND_SPEED = 20.0, 1.0  # where there is no reading
+
+VARIABLES = (GHI, DHI, DNI, TEMP_AIR, WIND_SPEED)
 IRRADIANCE = (GHI.name, DHI.name, DNI.name)
 WEATHER = (TEMP_AIR.name, WIND_SPEED.name)
 

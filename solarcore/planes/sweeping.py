@@ -83,7 +83,7 @@ def weighted_totals(
     order = np.argsort(tilts)
     planes = Planes(np.radians(tilts[order]), np.radians(azimuths))
 
-    rows, month, share = _lit_rows(sky, weight)
+    rows, month, share = lit_rows(sky, weight)
     whole, solar_azimuth = conditions_of(sky.intervals), np.radians(sky.intervals["solar_azimuth"].to_numpy())
     by_group = np.argsort(group[month], kind="stable")
     totals = np.zeros((len(chosen), group_count, *planes.shape))
@@ -111,7 +111,7 @@ def _add_chunk(totals: Floats, planes: Planes, times: Times, sky: Conditions, mo
     planes.add_terms(totals, times, terms, np.transpose(mix))
 
 
-def _lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:
+def lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:
     """Select the intervals that count: their positions, their rows in `sky.months`, and their kWh/m² per W/m²."""
     rows = np.flatnonzero(sky.intervals["ghi"].to_numpy() > 0)
     since_1970 = months_since_1970(sky.intervals["day"].to_numpy()[rows])

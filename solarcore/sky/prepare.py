@@ -11,8 +11,9 @@ from solarcore.errors import InputError
 from solarcore.periods import MIN_COVERAGE
 from solarcore.place import DEFAULT_ALBEDO, check_albedo
 from solarcore.sky.coverage import coverage_of, daily_sums, monthly_sums
-from solarcore.sky.intervals import place_intervals
+from solarcore.sky.intervals import place_intervals, with_datetime_index
 from solarcore.sky.sun import day_of_year
+from solarcore.variables import WEATHER
 
 DECOMPOSITIONS = ("erbs", "dirint", "disc")
 
@@ -30,7 +31,7 @@ class Sky:
     intervals : pandas.DataFrame
         A row for each interval, indexed by its start in UTC. The columns include `ghi`, `dhi` and `dni`, which are
         NaN where unusable, and `dni_extra` [W/m²]; the apparent `solar_zenith` and `solar_azimuth` [degrees]; and
-        the length in `minutes`.
+        the length in `minutes`. The frame's `temp_air` and `wind_speed` are passed on as they are.
     days : pandas.DataFrame
         A row for each date in local mean solar time. The columns include the sums of `ghi` and `dhi` [kWh/m²], and
         `coverage`: the share of the extraterrestrial irradiation that falls in usable intervals, 0 to 1.
@@ -102,6 +103,8 @@ def prepare_sky(
         dhi = np.where(estimated, _estimate_dhi(diffuse, ghi, intervals), dhi)
     dhi, dni = close(ghi, dhi, zenith, intervals["dni_extra"].to_numpy())
     intervals = intervals.assign(ghi=ghi, dhi=dhi, dni=dni, albedo=albedo)
+    for name in frame.columns.intersection(list(WEATHER)):
+        intervals[name] = with_datetime_index(frame)[name].sort_index().to_numpy()
 
     usable = intervals["extraterrestrial"].to_numpy() * ~np.isnan(ghi)
     days = daily_sums(intervals, latitude, longitude, usable=usable, ghi=ghi, dhi=dhi)

@@ -1,23 +1,29 @@
 """Every result table for one site."""
 
-from typing import Literal
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from solarcore.choices import Choices, choose
+from solarcore.energy.horizon import as_horizon
+from solarcore.energy.installation import System
+from solarcore.errors import InputError
 from solarcore.models.monthly import MONTHLY_MODELS
 from solarcore.periods import MONTHS
 from solarcore.place import DEFAULT_ALBEDO, check_coordinates
 from solarcore.planes.series import tilted_daily
-from solarcore.sky.filling import estimate_missing
 from solarcore.sky.intervals import with_datetime_index
-from solarcore.sky.means import complete_years, monthly_means_of, prepare_means, used_means
-from solarcore.sky.prepare import Sky, prepare_sky
-from solarcore.sky.synthetic import synthesize_hours
+from solarcore.sky.means import complete_years
+from solarcore.sky.prepare import Sky
+from solarcore.sky.record import Record, kind_of_frame
 from solarcore.studies.climates import Climate, FilledClimate, HourlyClimate, MonthlyClimate, SyntheticClimate
+from solarcore.studies.installations import installations, plant_of
 from solarcore.studies.scoring import measured_planes, model_scores
 from solarcore.studies.study import Study
+from solarcore.tabulate import rounded
 from solarcore.variables import Basis, Kind
 
 Tables = dict[str, pd.DataFrame]
@@ -36,9 +42,9 @@ TABLES = (
     "tilt_fits",
     "model_scores",
     "coverage",
+    "installations",
 )
 _DEFAULT_MONTHLY_MODEL = "klein_theilacker"  # the library's; the commands always name a model
-_DECIMALS = 4  # far below any real accuracy, and it lets the store compress the values
 
 
 def analyze(
@@ -50,6 +56,11 @@ def analyze(
     albedo: float = DEFAULT_ALBEDO,
     diffuse: str = "erbs",
     fill_gaps: bool = False,
+    horizon: Any = None,
+    beam_is_shaded: bool = False,
+    losses: float = System.losses,
+    temperature_coefficient: float = System.temperature_coefficient,
+    efficiency: float = System.efficiency,
 ) -> Tables:
     """Find a site's best tilts and orientations by every model, and return all the result tables.
 
@@ -60,7 +71,8 @@ def analyze(
     frame : pandas.DataFrame
         Either intervals, as for `prepare_sky` [W/m²], or monthly means: `month` (1 to 12) and `ghi`, with `dhi`
         and `year` if known [kWh/m²/day]. It is read as monthly means if it has `month` and no DatetimeIndex.
-        With intervals, columns of measured irradiance named `poa_<tilt>_<azimuth>` [W/m²] give `model_scores`.
+        With intervals, columns of measured irradiance named `poa_<tilt>_<azimuth>` [W/m²] give `model_scores`, and
+        `temp_air` [°C] and `wind_speed` [m/s] are used for `installations`.
     latitude : float
         −90 to 90, north positive. [degrees]
     longitude : float
@@ -77,6 +89,8 @@ def analyze(
     fill_gaps : bool, default False
         Whether to estimate up to three calendar months that have no used data, from the clearness of their
         neighbours. The recommendation's `estimated_months` names them. With more missing, none is estimated.
+    horizon, beam_is_shaded, losses, temperature_coefficient, efficiency
+        As for `design`. They act on `installations` alone.
 
     Returns
     -------
@@ -91,22 +105,26 @@ def analyze(
         If a coordinate or the albedo is not one number in its range, the model is unknown or experimental, or
         `diffuse` does not suit the data; if `prepare_sky` refuses the intervals, or a measured plane's tilt is above
         90°; if monthly means are empty or negative, lack `ghi`, or have a month that repeats or is not 1 to 12; or
-        if `synthesize_hours` refuses them.
+        if `synthesize_hours` refuses them; or if the horizon or a constant of the system is out of range.
     """
     check_coordinates(latitude, longitude)
     frame = with_datetime_index(frame)
-    if "month" in frame and not isinstance(frame.index, pd.DatetimeIndex):
-        choices = choose(Kind.MONTHLY_MEANS, model or _DEFAULT_MONTHLY_MODEL, albedo, diffuse)
-        sky, means = None, prepare_means(frame, latitude)
-    else:
-        choices = choose(Kind.INTERVALS, model, albedo, diffuse)
-        sky = prepare_sky(frame, latitude, longitude, albedo=choices.albedo, diffuse=choices.diffuse)
-        means = monthly_means_of(sky)
-    used = used_means(means)
-    estimates = estimate_missing(used, latitude) if fill_gaps else used.iloc[:0]
+    kind = kind_of_frame(frame)
+    model = model or (_DEFAULT_MONTHLY_MODEL if kind is Kind.MONTHLY_MEANS else None)
+    choices = replace(
+        choose(kind, model, albedo, diffuse, fill_gaps),
+        horizon=as_horizon(horizon),
+        beam_is_shaded=beam_is_shaded,
+        system=System(losses, temperature_coefficient, efficiency),
+    )
+    return result_tables(frame, latitude, longitude, choices)
 
-    climates = _climates(sky, used, estimates, latitude, longitude, choices)
-    study = Study(climates, latitude, complete_years(means, latitude))
+
+def result_tables(frame: pd.DataFrame, latitude: float, longitude: float, choices: Choices) -> Tables:
+    """Compute the tables of `analyze`, with choices that have been checked."""
+    record = Record.of(frame, latitude, longitude, choices)
+    sky, means = record.sky, record.means
+    study = Study(_climates(record), latitude, complete_years(means, latitude))
     tables = study.period_tables()
     tables["coverage"] = (sky.months if sky else means)[["year", "month", "coverage", "used"]]
     if study.has_annual:
@@ -114,16 +132,18 @@ def analyze(
         best = study.recommendation(choices.model)
         best |= {
             "years": len(study.years) if means["year"].notna().any() else np.nan,
-            "diffuse_estimated_pct": 100 * (sky.estimated_share if sky else float(used["dhi"].isna().mean())),
+            "diffuse_estimated_pct": 100 * (sky.estimated_share if sky else float(record.used["dhi"].isna().mean())),
             "basis": _basis(sky, choices.model).value,
-            "estimated_months": ",".join(MONTHS[month - 1] for month in estimates["month"]) or None,
+            "estimated_months": ",".join(MONTHS[month - 1] for month in record.estimates["month"]) or None,
         }
         tables["recommendations"] = pd.DataFrame([best])
         if sky:
             tables["tilted_daily"] = tilted_daily(sky, best["tilt_deg"], best["azimuth_deg"])
+        with suppress(InputError):  # the monthly models answer even for means that no hours can add up to
+            tables["installations"] = installations(plant_of(record), latitude)
     if sky and measured_planes(frame):
         tables["model_scores"] = model_scores(sky, frame)
-    return {name: _rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
+    return {name: rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
 
 
 def _basis(sky: Sky | None, model: str) -> Basis:
@@ -132,24 +152,12 @@ def _basis(sky: Sky | None, model: str) -> Basis:
     return Basis.HOURS if sky else Basis.SYNTHETIC_HOURS
 
 
-def _climates(
-    sky: Sky | None, used: pd.DataFrame, estimates: pd.DataFrame, latitude: float, longitude: float, choices: Choices
-) -> list[Climate]:
+def _climates(record: Record) -> list[Climate]:
     """Give the hourly models' climate, if there are hours or the model needs synthetic ones, and the monthly two's."""
-    means = used if estimates.empty else pd.concat([used, estimates])
-    diffuse: Literal["erbs", "page"] = "page" if choices.diffuse == "page" else "erbs"
-    monthly = MonthlyClimate(means, latitude, choices.albedo, diffuse)
-
-    def synthetic(months: pd.DataFrame) -> SyntheticClimate:
-        hours = synthesize_hours(months, latitude, longitude, diffuse=diffuse)
-        return SyntheticClimate(prepare_sky(hours, latitude, longitude, albedo=choices.albedo))
-
-    if sky:
-        hourly = HourlyClimate(sky)
-        return [hourly if estimates.empty else FilledClimate(hourly, synthetic(estimates)), monthly]
-    return [monthly] if choices.model in MONTHLY_MODELS or means.empty else [synthetic(means), monthly]
-
-
-def _rounded(table: pd.DataFrame) -> pd.DataFrame:
-    floats = {name: table[name].round(_DECIMALS) for name in table.select_dtypes(float).columns}
-    return table.assign(**floats).reset_index(drop=True)
+    monthly = MonthlyClimate(record.filled, record.latitude, record.choices.albedo, record.monthly_diffuse)
+    if record.sky:
+        hourly = HourlyClimate(record.sky)
+        return [FilledClimate(hourly, SyntheticClimate(record.synthetic)) if record.synthetic else hourly, monthly]
+    if record.choices.model in MONTHLY_MODELS or not record.synthetic:
+        return [monthly]
+    return [SyntheticClimate(record.synthetic), monthly]
