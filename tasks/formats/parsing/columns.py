@@ -55,6 +55,7 @@ class Column:
     name: str
     role: str  # one of the names above, or poa_<tilt>_<azimuth>
     unit: str | None = None
+    told: bool = False  # named by the user or the format, not guessed
 
     @property
     def zone(self) -> str | None:

@@ -27,12 +27,16 @@ class FileMetadata:
     typical: bool = False
     terrain_shade: bool = False  # as in `SiteSeries`
     columns: dict[str, str] = field(default_factory=dict)  # the format's own names, by role; --column wins over them
+    asked: tuple[str, ...] = ()  # the roles that --column names
     dropped: dict[str, int] = field(default_factory=dict)  # rows, by reason
     notes: tuple[str, ...] = ()
     extra: dict[str, str] = field(default_factory=dict)  # further keys of `how`
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=self.notes + notes)
+
+    def telling(self, **facts: str) -> Self:
+        return replace(self, extra=self.extra | facts)
 
     def dropping(self, count: int, reason: str) -> Self:
         return replace(self, dropped=self.dropped | {reason: int(count)}) if count else self

@@ -1,18 +1,19 @@
 """A table's text as rows of times and values. Every format that is a table comes through here."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
 
-from solarcore.variables import VARIABLES
+from solarcore.variables import WEATHER
+from tasks.formats.parsing.choice import LIGHT, asked_columns, choose_columns, named_column
 from tasks.formats.parsing.columns import (
     CALENDAR,
     PLACE,
     Column,
     check_whole_angles,
-    find_columns,
     only_column,
     plane_columns,
     roles_in,
@@ -26,6 +27,7 @@ from tasks.formats.parsing.stamps import holds_date, read_stamps
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import squash
+from tasks.formats.parsing.weather_columns import leaving_out
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 SUMMARY = r"(?i)(?:(?:ann|annual|year|yearly|grand|totals?|sum|mean|average|avg)\W*)+"
@@ -42,9 +44,21 @@ def read_table(table: Table, metadata: FileMetadata, options: ReadOptions) -> li
     return to_series(*read_rows(table, metadata, options), options)
 
 
-def irradiance_table(document: Document) -> Table:
+def irradiance_table(
+    document: Document, options: ReadOptions | None = None, columns: Mapping[str, str] | None = None
+) -> Table:
     """Find the table with a time and irradiance, or refuse and say which of them is missing."""
-    if table := find_table(document, is_irradiance_header):
+    named = {**(columns or {}), **asked_columns(options.columns if options else ())}
+
+    def is_header(names: list[str]) -> bool:
+        roles = roles_in(names) | {
+            each.role for role, name in named.items() for each in named_column(role, name, names)
+        }
+        return bool(roles & {"time", "month", "day", "doy"}) and (
+            "ghi" in roles or {"dhi", "dni"} <= roles or {"dhi", "bhi"} <= roles
+        )
+
+    if table := find_table(document, is_header):
         return table
     if table := find_table(document, lambda names: _has_time(names) and sum(map(bool, names)) > 1):
         raise no_ghi(table.names, table.header_lines)
@@ -76,8 +90,10 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     """Parse a table's stamps, values and places into rows indexed by line, and add what it shows to the metadata."""
     planes, unplaced = plane_columns(table.names, options.planes)
     taken = {plane.position for plane in planes}
-    columns = [column for column in find_columns(table.names) if column.position not in taken] + planes
-    roles = dict.fromkeys([*(variable.name for variable in VARIABLES), "albedo", *(plane.role for plane in planes)])
+    asked = asked_columns(options.columns)
+    chosen = choose_columns(table.names, metadata.columns, asked)
+    columns = [column for column in chosen if column.position not in taken] + planes
+    roles = dict.fromkeys([*LIGHT, "albedo", *(plane.role for plane in planes)])
     measured = [column for role in roles if (column := only_column(columns, role))]
     places = [column for role in PLACE if (column := only_column(columns, role))]
     calendar = [column for column in columns if column.role in CALENDAR]
@@ -102,7 +118,18 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
         rows = rows.join(_one_site_alike(read_places(table, cells, places)))
     del cells
     pa.default_memory_pool().release_unused()  # or the text of a large file stays in memory
-    return rows, replace(metadata, units=metadata.units | {each.role: each.unit for each in measured if each.unit})
+    metadata = replace(metadata, asked=tuple(asked))
+    for role in WEATHER if "time" in rows else ():
+        try:
+            if column := only_column(columns, role):
+                text = table.cells([column.position])[column.position]
+                rows[role] = parse_numbers(text[text.index.isin(rows.index)], column.name, table.delimiter)
+                measured.append(column)
+        except Refusal as refusal:
+            metadata = leaving_out(role, refusal, metadata)
+    units = {each.role: each.unit for each in measured if each.unit}
+    names = {each.role: each.name for each in measured}
+    return rows, replace(metadata, units=metadata.units | units, columns=metadata.columns | names)
 
 
 def stopping_early(document: Document, rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:

@@ -41,7 +41,7 @@ class Table:
         else:
             body = self._data()
             regular = self._regular_cells(body, positions)
-            ragged = ragged or self.document.container == "xlsx"
+            ragged = ragged or self.document.sheet is not None
             frame = self._irregular_cells(body, positions, ragged) if regular is None else regular
         for position in positions:
             frame[position] = frame[position].str.strip()
@@ -100,7 +100,7 @@ class Table:
                     raise csv.Error  # whole rows have run into one cell
                 if not any(row) or _COMMENT.match(row[0]):
                     continue
-                if self.document.container != "xlsx" and "".join(row[width:]).strip():
+                if self.document.sheet is None and "".join(row[width:]).strip():
                     if re.search(r"\d", "".join(row[1:width])) or ragged:
                         cause = f"the row has {len(row)} cells and the header {width}"
                         raise Refusal(f"{cause}: put quotes around any cell with a {self.delimiter!r}", line)

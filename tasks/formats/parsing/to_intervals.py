@@ -12,6 +12,7 @@ from tasks.formats.parsing.repeats import in_order_once
 from tasks.formats.parsing.stamps import check_has_times, seconds_of
 from tasks.formats.parsing.typical import looks_typical, onto_typical_year
 from tasks.formats.parsing.units import Unit, describe_units, resolve_units
+from tasks.formats.parsing.weather_columns import weather_of
 from tasks.formats.parsing.zones import Seconds, Zone, equation_of_time, offset_text, parse_zone, utc_offsets
 from tasks.formats.site_series import Label, ReadOptions
 
@@ -28,7 +29,7 @@ def to_intervals(
     if abs(metadata.lag_hours) > 24:
         raise Refusal(f"its irradiance time offset, {metadata.lag_hours:g} hours, is over a day: mend the header")
     shift = _shift_seconds(options.shift)
-    values = rows[[name for name in rows if name in (*IRRADIANCE, "albedo") or str(name).startswith("poa_")]]
+    values = rows[[name for name in rows if name in (*IRRADIANCE, "bhi", "albedo") or str(name).startswith("poa_")]]
     label, label_text, metadata = _resolve_label(metadata, options)
     zone, metadata = _resolve_zone(rows, metadata, options, longitude)
     wall = seconds_of(rows["time"])
@@ -40,6 +41,8 @@ def to_intervals(
 
     kept = in_order_once(wall - offsets, values, clash)
     metadata = metadata.dropping(len(rows) - len(kept), "repeated")
+    weather, metadata = weather_of(rows, metadata)
+    weather = {name: column[kept] for name, column in weather.items()}
     wall, offsets, values = wall[kept], offsets[kept], values.iloc[kept]
     minutes = _step_minutes(wall - offsets, values.index, _declared_minutes(rows, metadata))
     start = wall - round(_SHARE_BEFORE_STAMP[label] * minutes * 60)
@@ -50,6 +53,7 @@ def to_intervals(
         metadata = replace(metadata, typical=True, source="typical-year")
         metadata = metadata.dropping(len(values) - len(kept), "29 February")
         offsets, values = offsets[kept], values.iloc[kept]
+        weather = {name: column[kept] for name, column in weather.items()}
         start += _days_ahead_of_the_sun(offsets - shift, longitude) * _DAY
     start += round(metadata.lag_hours * 3600) + shift
     utc = start - offsets
@@ -59,7 +63,7 @@ def to_intervals(
         utc -= equation_of_time(utc + minutes * 30)
         columns["stamp"] = (start * 1_000_000).view("datetime64[us]")
     index = pd.DatetimeIndex((utc * 1_000_000).view("datetime64[us]"), name="time_utc").tz_localize("UTC")
-    frame = pd.DataFrame({"minutes": np.full(len(index), minutes), **columns}, index=index, copy=False)
+    frame = pd.DataFrame({"minutes": np.full(len(index), minutes), **columns, **weather}, index=index, copy=False)
     zone_text = zone.text if zone else f"{_offsets_text(rows)} (from the stamps)"
     clock = {"zone": zone_text, "label": label_text} | ({"shift": f"{shift / 60:+g} min"} if shift else {})
     return frame, metadata, metadata.how(len(frame), step=f"{minutes} min", **clock, units=units_text)
@@ -171,6 +175,11 @@ def _in_watts(
         if unit.per not in (None, "hour"):
             raise Refusal(f"{unit.text} does not fit a step of {minutes} minutes: give --units")
         columns[name] = values[name].to_numpy(float) * (unit.wh_m2 * (1 if unit.per else 60 / minutes))
+    if (beam := columns.pop("bhi", None)) is not None:
+        if "ghi" in units:
+            columns["dhi"], metadata = columns["ghi"] - beam, metadata.noting("DHI is GHI less the horizontal beam")
+        else:
+            columns["ghi"], metadata = columns["dhi"] + beam, metadata.noting("GHI is DHI plus the horizontal beam")
     ordered = {name: columns[name] for name in IRRADIANCE}
     if "albedo" in values:
         ordered["albedo"] = values["albedo"].to_numpy(float, copy=True)

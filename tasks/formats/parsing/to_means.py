@@ -47,7 +47,7 @@ def to_monthly(
     dated = "year" in rows or ("time" in rows and not metadata.typical)
     label = options.label or metadata.label
     first_days = _first_days(rows, step, at_end=label == "end")
-    values = rows[[name for name in ("ghi", "dhi") if name in rows]]
+    values = rows[[name for name in ("ghi", "dhi", "bhi") if name in rows]]
     if options.timezone is not None:
         metadata = metadata.noting(f"--timezone does not apply to a step of one {step}")
 
@@ -112,6 +112,9 @@ def _per_day(
             raise Refusal(f"{unit.text} does not fit a step of one day: give --units")
         per_day = 24 if unit.per == "hour" else 1 if unit.per == "day" else 1 / days
         means[name] = values[name].to_numpy(float) * (unit.wh_m2 / 1000) * per_day
+    if "bhi" in means:
+        means["dhi"] = (means["ghi"] - means.pop("bhi")).where(lambda diffuse: diffuse >= 0)
+        metadata = metadata.noting("DHI is GHI less the horizontal beam")
     return means, describe_units(units), metadata
 
 

@@ -18,7 +18,7 @@ from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, coordinate_slip, distance_km
 
 _HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
-_NUMERIC = {*(variable.name for variable in VARIABLES), "albedo"}
+_NUMERIC = {*(variable.name for variable in VARIABLES), "bhi", "albedo"}
 
 
 def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
@@ -37,6 +37,9 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
         name: (column <= _HIGHEST_FILL_VALUE) | (column == metadata.fill_value) for name, column in values.items()
     }
     rows = rows.assign(**{str(name): values[name].mask(mask) for name, mask in missing.items() if mask.any()})
+
+    if {"ghi", "dhi", "bhi"} <= set(rows):
+        rows = rows.drop(columns="bhi")
 
     keys = [name for name in PLACE[:4] if name in rows]
     if not keys:
