@@ -1,13 +1,12 @@
 """Files as SiteSeries. The format is recognised from the content."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from tasks.formats import cams_csv, epw, helioclim, plain, power_files, pvgis_files, sam, tmy
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
-from tasks.formats.parsing.refusal import Refusal, listed, quoted, refusing
-from tasks.formats.parsing.rows import NoTable
+from tasks.formats.parsing.refusal import Refusal, quoted, refusing
+from tasks.formats.parsing.sheets import read_first_table
 from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 
 # Each gives None for a document that is not its own. What none of them knows is read as a plain table.
@@ -37,7 +36,7 @@ def load_file(path: Path) -> bytes:
 def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeries]:
     """Parse a file's bytes into one series for each of its sites."""
     with refusing(name):
-        found = _read_first_table(open_documents(content, name), options)
+        found = read_first_table(open_documents(content, name, options.sheet), lambda each: _read(each, options))
         for series in found:
             if not has_value(series.frame).any():
                 whose = f" of {quoted(series.name)}" if series.name else ""
@@ -45,15 +44,6 @@ def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeri
         return found
 
 
-def _read_first_table(documents: list[Document], options: ReadOptions) -> list[SiteSeries]:
-    refusals = []
-    for document in documents:
-        if others := [str(other.sheet) for other in documents if other is not document]:
-            note = f"read from the sheet {quoted(document.sheet)}, not from {listed(others)}"
-            document = replace(document, notes=(note,))
-        try:
-            known = (read(document, options) for read in FORMATS)
-            return next(filter(None, known), None) or plain.read(document, options)
-        except NoTable as refusal:
-            refusals.append(refusal)
-    raise max(refusals, key=lambda refusal: refusal.line > 0)
+def _read(document: Document, options: ReadOptions) -> list[SiteSeries]:
+    known = (read(document, options) for read in FORMATS)
+    return next(filter(None, known), None) or plain.read(document, options)

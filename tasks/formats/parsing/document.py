@@ -18,7 +18,7 @@ import pydantic_core
 
 from tasks.formats.parsing.encoding import as_utf8
 from tasks.formats.parsing.refusal import Refusal, quoted, refusing_damage
-from tasks.formats.parsing.workbook import ZIP_ERRORS, sheets_as_text
+from tasks.formats.parsing.workbook import OFFICE, ZIP, ZIP_ERRORS, sheets_as_text, workbook_kind
 
 MAX_FILE_BYTES = 500_000_000
 PARQUET = b"PAR1"
@@ -32,7 +32,7 @@ class Document:
 
     body: bytes
     name: str = ""
-    container: str = "CSV"
+    container: str = "CSV"  # or Parquet, xlsx, xls, xlsb, ods
     sheet: str | None = None
     notes: tuple[str, ...] = ()
 
@@ -83,27 +83,29 @@ def read_bytes(path: Path) -> bytes:
         raise Refusal(f"it cannot be opened ({error.strerror}): give a readable file") from None
 
 
-def open_documents(body: bytes, name: str) -> list[Document]:
-    """Unpack and decode a file: one document, or one for each sheet of a workbook."""
+def open_documents(body: bytes, name: str, sheet: str | None = None) -> list[Document]:
+    """Unpack and decode a file: one document, or one for each sheet of a workbook unless `sheet` names one."""
     if body.startswith(b"\x1f\x8b"):
         with refusing_damage(gzip.BadGzipFile, EOFError, zlib.error):
             body = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(body)))
-    elif body.startswith(b"PK\x03\x04") and not _is_workbook(body):
+    elif body.startswith(ZIP) and not _workbook_within_limit(body):
         name, body = _only_member(body)
 
-    if body.startswith(PARQUET):
-        return [Document(body, name, "Parquet")]
-    if body.startswith(b"PK\x03\x04") and _is_workbook(body):
-        if not (sheets := sheets_as_text(body)):
-            raise Refusal("the workbook is empty: give one with data")
-        return [Document(text, name, "xlsx", sheet) for sheet, text in sheets.items()]
-    return [text_document(body, name)]
+    if kind := _workbook_within_limit(body):
+        sheets = sheets_as_text(body, kind, sheet)
+        check_size(sum(map(len, sheets.values())))
+        return [Document(text, name, kind, title) for title, text in sheets.items()]
+    document = Document(body, name, "Parquet") if body.startswith(PARQUET) else text_document(body, name)
+    if sheet is not None:
+        raise Refusal("it is not a workbook, so it has no sheets: leave out --sheet")
+    return [document]
 
 
 def text_document(body: bytes, name: str = "") -> Document:
     """Decode text as a document, and refuse it if it is binary or empty."""
-    if body.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Refusal("it is an old or password-protected Office file: save it as plain xlsx or CSV")
+    if body.startswith(OFFICE):
+        cause = "it is an old or password-protected Office file that is cut off, or is no workbook"
+        raise Refusal(f"{cause}: save it as plain xlsx or CSV")
     body, page = as_utf8(body)
     notes = (f"the text was read as {page}",) if page else ()
     body = body.removesuffix(b"\x1a")
@@ -133,18 +135,19 @@ def _open_zip(body: bytes) -> zipfile.ZipFile:
         return zipfile.ZipFile(io.BytesIO(body))
 
 
-def _is_workbook(body: bytes) -> bool:
-    archive = _open_zip(body)
-    check_size(sum(member.file_size for member in archive.infolist()))
-    return "xl/workbook.xml" in archive.namelist()
+def _workbook_within_limit(body: bytes) -> str | None:
+    """Give the kind of workbook, if it is one. Any zip file is refused if it would unpack to too much."""
+    if body.startswith(ZIP):
+        check_size(sum(member.file_size for member in _open_zip(body).infolist()))
+    return workbook_kind(body)
 
 
 def _only_member(body: bytes) -> tuple[str, bytes]:
     archive = _open_zip(body)
     names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
     if len(names) != 1:
-        raise Refusal(f"it is an archive of {len(names)} files, not an xlsx workbook: give one data file")
+        raise Refusal(f"it is an archive of {len(names)} files, not a workbook: give one data file")
     if archive.getinfo(names[0]).flag_bits & 1:
         raise Refusal(f"{quoted(names[0])} in it has a password: unpack it first")
     with refusing_damage(*ZIP_ERRORS):
-        return names[0], archive.read(names[0])
+        return names[0], archive.open(names[0]).read(archive.getinfo(names[0]).file_size + 1)  # if the size lies

@@ -28,7 +28,7 @@ def as_utf8(body: bytes) -> tuple[bytes, str | None]:
             cause = f"it is binary, or {encoding.upper()} text that is cut off"
             raise Refusal(f"{cause}: save it again") from None
     if re.search(rb"[\x00-\x08\x0e-\x19]", body[:65536]) or b"\0" in body:
-        raise Refusal("it holds binary data, and is not xlsx or Parquet: give one of those, or plain text")
+        raise Refusal("it holds binary data, and is not a workbook or Parquet: give one of those, or plain text")
     body = body.removeprefix(codecs.BOM_UTF8)
     if body.isascii():
         return body, None
