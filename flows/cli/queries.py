@@ -15,7 +15,7 @@ from solarcore.errors import InputError
 from tasks.config.home import Home, replacing
 from tasks.report.export import write_csv, write_json
 from tasks.store.feeds import find_sites
-from tasks.store.query import records, users_query
+from tasks.store.query import arrow_batches, interruptibly, records, users_query
 from tasks.store.snapshots import open_store
 
 _TABLE_ROWS = 1000
@@ -43,9 +43,9 @@ def sql(
     suffix = output.suffix.lower() if output else None
     with open_store(home) as connection, _destination(home, output) as path, users_query(home, connection, statement):
         if path and suffix == ".parquet":
-            _write_parquet(connection.sql(statement).to_arrow_reader(), path)
+            _write_parquet(arrow_batches(connection, statement), path)
             return
-        result = connection.execute(statement)
+        result = interruptibly(connection, lambda: connection.execute(statement))
         names = [column[0] for column in result.description]
         if layout == "json" or (layout is None and suffix == ".json"):
             if len(set(names)) < len(names):
@@ -176,11 +176,11 @@ def _text(path: Path | None) -> Iterator[TextIO]:
         yield stream
 
 
-def _write_parquet(parts: Any, path: Path) -> None:
-    """Write Arrow tables, or a reader that knows its schema even when it has no rows, as one Parquet file."""
+def _write_parquet(parts: Iterator[Any], path: Path) -> None:
+    """Write Arrow tables or batches as one Parquet file."""
     import pyarrow.parquet as pq
 
-    first = [] if hasattr(parts, "schema") else [next(parts)]
-    with pq.ParquetWriter(path, (first[0] if first else parts).schema) as writer:
-        for part in chain(first, parts):
+    first = next(parts)
+    with pq.ParquetWriter(path, first.schema) as writer:
+        for part in chain([first] if len(first) else [], parts):
             writer.write(part)

@@ -6,10 +6,12 @@ import signal
 import time
 from datetime import datetime, timedelta
 
+import duckdb
 import psutil
 import pytest
 
 from tasks import now
+from tasks.store.query import interruptibly
 from tests.children import exit_code, start
 from tests.skies import greensboro_between
 from tests.users import User, assert_same_tables, eventually, site_list
@@ -101,10 +103,48 @@ def test_ctrl_c_before_any_site_is_finished_changes_nothing(user, provider, call
     assert "Interrupted before any site was finished" in user.run("status").out
 
 
-def test_ctrl_c_in_a_query(demo):
-    endless = "SELECT count(*) FROM irradiance a, irradiance b, irradiance c WHERE a.ghi_w_m2 + b.ghi_w_m2 > c.ghi_w_m2"
-    command = User(demo.home).start("sql", endless, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    eventually(lambda: sum(psutil.Process(command.pid).cpu_times()[:2]) > 2)
-    command.send_signal(signal.SIGINT)
-    assert command.communicate(timeout=60) == ("", "Interrupted.\n")
+ENDLESS = "SELECT count(*) FROM irradiance a, irradiance b, irradiance c WHERE a.ghi_w_m2 + b.ghi_w_m2 > c.ghi_w_m2"
+
+
+@pytest.mark.parametrize("output", [None, "rows.parquet"])
+def test_ctrl_c_in_a_query(demo, tmp_path, output):
+    call = ("sql", ENDLESS, *(("--output", tmp_path / output) if output else ()))
+    command = User(demo.home).start(*call, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    try:
+        eventually(lambda: sum(psutil.Process(command.pid).cpu_times()[:2]) > 2)
+        command.send_signal(signal.SIGINT)
+        assert command.communicate(timeout=60) == ("", "Interrupted.\n")
+    finally:
+        command.kill()
     assert command.returncode == 130
+    assert not list(tmp_path.glob("*parquet*"))
+
+
+def test_ctrl_c_before_the_query_has_begun():
+    """With one thread, the caller does all of DuckDB's work, which is when DuckDB alone never sees the signal."""
+
+    def query():
+        signal.raise_signal(signal.SIGINT)
+        time.sleep(0.2)
+        connection.execute("SELECT count(*) FROM range(99999) a(i), range(99999) b(j), range(99999) c(k) WHERE i+j > k")
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with duckdb.connect(config={"threads": 1}) as connection:
+            with pytest.raises(KeyboardInterrupt):
+                interruptibly(connection, query)
+            assert connection.execute("SELECT 1").fetchall() == [(1,)]
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_a_query_that_is_left_half_fetched_ends(demo):
+    late_rows = "SELECT i FROM range(1000000000000) t(i) WHERE i < 600000 OR hash(i) = 7"
+    command = User(demo.home).start("sql", late_rows, "--format", "csv")
+    try:
+        for _ in range(200_000):
+            command.stdout.readline()
+        command.stdout.close()  # as `head` does
+        command.wait(timeout=60)
+    finally:
+        command.kill()
