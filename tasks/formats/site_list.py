@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from tasks.formats.parsing.columns import PLACE, find_columns, only_column, roles_in
+from tasks.formats.parsing.columns import PLACE, Column, find_columns, only_column, roles_in
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.numerals import parse_coordinate, parse_numbers, tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted, refuse_first, refusing
 from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, read_places
 from tasks.formats.parsing.table import Table, find_table, split
-from tasks.sites.site import MAX_SITES_PER_CALL
+from tasks.sites.site import MAX_SITES_PER_CALL, slug
 
 _HEADER = "add a header row such as name,latitude,longitude"
 
@@ -51,17 +51,26 @@ def _site_table(document: Document) -> Table | None:
 
 def _from_table(table: Table) -> list[SiteRow]:
     columns = find_columns(table.names)
-    found = {role: each for role in (*PLACE, "state", "coordinates", "albedo") if (each := only_column(columns, role))}
+    regions = {role: [column for column in columns if column.role == role] for role in ("country", "state")}
+    regions["state"].sort(key=lambda column: "code" in column.name.lower())  # CA is Canada too
+    found = {
+        role: each
+        for role in (*PLACE, "state", "coordinates", "albedo")
+        if (each := only_column(regions[role][:1] if role in regions else columns, role))
+    }
     if is_irradiance_header(table.names):
         raise Refusal("it holds irradiance, not a list of sites: give it to `solarcore import`")
     if ("latitude" in found) != ("longitude" in found):
         cause = f"only one of latitude and longitude is among {listed(table.names)}"
         raise Refusal(f"{cause}: name both so", table.header_lines)
-    cells = table.cells([column.position for column in found.values()], ragged=True)
+    wanted = [*found.values(), *regions["country"], *regions["state"]]
+    cells = table.cells([column.position for column in wanted], ragged=True)
     first = next(iter(found.values()))
     leading = cells[first.position]
     cells = cells[(leading != first.name) & ~leading.str.fullmatch(SUMMARY) & ~leading.str.startswith("```")]
     _check_count(len(cells))
+    for alike in filter(None, regions.values()):
+        cells[alike[0].position] = _first_in_letters(cells, alike)
 
     places = read_places(table, cells, [found[role] for role in (*PLACE, "state") if role in found])
     if "coordinates" in found and "latitude" not in found:
@@ -86,8 +95,19 @@ def _from_table(table: Table) -> list[SiteRow]:
             continue
         if site.name is None and site.latitude is None:
             raise Refusal("the row has neither a name nor coordinates: add one or remove the row", line)
+        if site.name and not slug(site.name) and (site.latitude is not None or not re.search(r"\w", site.name)):
+            raise Refusal(f"the name {quoted(site.name)} has no letter or digit: give the site another", line)
         sites.append(site)
     return sites
+
+
+def _first_in_letters(cells: pd.DataFrame, columns: list[Column]) -> "pd.Series[str]":
+    """Merge columns that say one thing, such as a state's name and code. A blank or a number yields to the next."""
+    merged = cells[columns[0].position]
+    for column in columns[1:]:
+        other = cells[column.position]
+        merged = merged.mask(merged.str.fullmatch(r"[-+\d]*") & (other != ""), other)
+    return merged
 
 
 def _pair(text: str, line: int) -> tuple[float | None, float | None]:

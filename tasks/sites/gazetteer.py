@@ -101,12 +101,10 @@ def find_city(query: str, country: str | None = None) -> Match:
     """
     asked = " ".join(query.split()) + (f", {country.strip()}" if country else "")
     name, within = _parse(asked)
-    own, other = (_inside(index.get(name, []), within) for index in _indexes())
+    own, other = _candidates(name, within)
     if not own and not other:
         raise InputError(_not_found(asked, name, within))
 
-    if own and other and other[0].population > _EXONYM_DOMINANCE * own[0].population > 0:
-        own, other = _largest_first(own + other), []
     # A place's own name outranks another's alternate, but not a larger place's: Salisbury may mean Harare.
     leader = (own or other)[0]
     # A city's districts and suburbs often go by its name, and have its sky.
@@ -116,6 +114,15 @@ def find_city(query: str, country: str | None = None) -> Match:
         raise InputError(_ambiguous(asked, _largest_first([leader, *others])))
     shared = f"; the name is shared by {_listing(others, 'and', limit=5)}" if others else ""
     return Match(_site(leader), f"{asked}: took {leader}{shared}.")
+
+
+def cities_called(query: str) -> list[Site]:
+    """List every place that a name may mean, the likeliest first."""
+    try:
+        own, other = _candidates(*_parse(" ".join(query.split())))
+    except InputError:
+        return []
+    return [_site(place) for place in own + other]
 
 
 def country_code(country: str) -> str:
@@ -152,6 +159,14 @@ def _parse(asked: str) -> tuple[str, list[set[_Region]]]:
             if tail in regions and _is_name(head):
                 return head, [regions[tail], *within]
     return _fold(name), within
+
+
+def _candidates(name: str, within: list[set[_Region]]) -> tuple[list[_Place], list[_Place]]:
+    """Find the places with the first claim to a name, and those for which it is only another name."""
+    own, other = (_inside(index.get(name, []), within) for index in _indexes())
+    if own and other and other[0].population > _EXONYM_DOMINANCE * own[0].population > 0:
+        return _largest_first(own + other), []
+    return own, other
 
 
 def _site(place: _Place) -> Site:

@@ -1,6 +1,5 @@
 """What the store knows of its sites and their feeds. A feed is one source of one site."""
 
-import difflib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -75,18 +74,18 @@ def stored_feeds(connection: Connection) -> dict[tuple[str, str], Feed]:
 
 
 def find_sites(connection: Connection, queries: Iterable[str] | None) -> list[str]:
-    """Find the keys of the sites that the user means by key or by name; all of them if none is given."""
+    """Find the keys of the sites that the user means by key or by any name; all of them if none is given."""
     names = dict(connection.execute("SELECT site, name FROM sites ORDER BY site").fetchall())
-    return list(dict.fromkeys(_find(names, query) for query in queries)) if queries else list(names)
+    return list(dict.fromkeys(_find(connection, names, query) for query in queries)) if queries else list(names)
 
 
-def _find(names: dict[str, str], query: str) -> str:
+def _find(connection: Connection, names: dict[str, str], query: str) -> str:
     wanted = query if query in names else slug(query)
     matches = [wanted] if wanted in names else [key for key, name in names.items() if slug(name) == wanted]
+    if not matches:
+        from tasks.sites.lookup import sites_of_city  # the gazetteer takes a second to load
+
+        matches = sites_of_city(stored_sites(connection), query)
     if len(matches) > 1:
         raise InputError(f"{query!r} names several sites: give one of {', '.join(matches)}.")
-    if not matches:
-        near = difflib.get_close_matches(wanted, names, cutoff=0.6)
-        remedy = f"did you mean {' or '.join(near)}?" if near else "`solarcore show` lists them."
-        raise InputError(f"There is no site {query!r} in the store: {remedy}")
     return matches[0]
