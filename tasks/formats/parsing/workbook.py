@@ -134,7 +134,7 @@ def _read_cells(path: Path, wanted: str | None, output: IO[bytes]) -> None:
     error = RuntimeError(done.stderr.decode(errors="replace"))  # for --debug
     if done.returncode == 1:
         raise error
-    fault = Fault.TOO_LARGE if b"memory allocation" in done.stderr else done.returncode
+    fault = Fault.TOO_LARGE if re.search(b"memory allocation|Cell limit", done.stderr) else done.returncode
     raise Refusal(_CAUSES.get(fault, _CAUSES[Fault.DAMAGED])) from error
 
 
