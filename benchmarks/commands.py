@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import solarcore
-from benchmarks.measuring import LATITUDE, LONGITUDE, Figure, fastest, run, weather
+from benchmarks.measuring import LATITUDE, LONGITUDE, Cost, Figure, fastest, run, weather
 from flows.server.launch import prefect_server
 from tasks import now
 from tasks.config.home import Home
@@ -126,15 +126,25 @@ def start_up(folder: Path) -> Iterator[Figure]:
     yield _against("`backfill`, one city-year, no server", min(timings), 1.3, empty, "an empty Prefect flow")
 
 
-def minute_data(folder: Path) -> Figure:
-    hours = weather(2001, 10)
+def minute_data(folder: Path) -> Iterator[Figure]:
+    tenth, whole = _import_minutes(folder, 1), _import_minutes(folder, 10)
+    measured = f"{whole.seconds:.0f} s, {whole.gigabytes:.2f} GB"
+    yield Figure("`import`, ten years of one-minute data", "4 GB", measured, whole.gigabytes < 4)
+    slower, larger = whole.seconds / tenth.seconds, whole.gigabytes / tenth.gigabytes
+    measured = f"{tenth.seconds:.0f} s, {tenth.gigabytes:.2f} GB; the whole takes {slower:.1f} × and {larger:.1f} ×"
+    target = "the whole takes 10 × its time and memory"
+    yield Figure("The same, a tenth of the file", target, measured, max(slower, larger) <= 10)
+
+
+def _import_minutes(folder: Path, years: int) -> Cost:
+    """Import the first years of the ten into a new home."""
+    hours = weather(2001, 10).loc[: str(2000 + years)]
     minutes = np.arange(len(hours) * 60)
     smooth = {name: np.interp(minutes, minutes[30::60], hours[name]).round(1) for name in hours.columns}
     times = (np.datetime64("2001-01-01T00:00") + minutes).astype(str)
-    pd.DataFrame({"time": times, **smooth}).to_csv(folder / "minutes.csv", index=False)
-    cost = run([SOLARCORE, "--home", folder / "minutes", "import", folder / "minutes.csv", *PLACE, "--timezone", "UTC"])
-    measured = f"{cost.seconds:.0f} s, {cost.gigabytes:.2f} GB"
-    return Figure("`import`, ten years of one-minute data", "4 GB", measured, cost.gigabytes < 4)
+    path, home = folder / "minutes.csv", folder / f"minutes-{years}"
+    pd.DataFrame({"time": times, **smooth}).to_csv(path, index=False)
+    return run([SOLARCORE, "--home", home, "import", path, *PLACE, "--timezone", "UTC"])
 
 
 def _against(work: str, seconds: float, factor: float, baseline: float, name: str) -> Figure:

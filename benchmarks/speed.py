@@ -43,7 +43,7 @@ def _figures(peer: float, answers: Floats, cities: int, folder: Path, notes: lis
     yield from monthly.means_against_hours(cities)
     yield from commands.at_scale(peer, cities, folder, notes)
     yield from commands.start_up(folder)
-    yield commands.minute_data(folder)
+    yield from commands.minute_data(folder)
     seconds = stages.by_stage(folder)
     yield stages.worker_share(seconds)
     notes += ["", "| Stage, one site of ten years | CPU seconds |", "|---|---|"]
