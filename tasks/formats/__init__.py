@@ -3,7 +3,23 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from tasks.formats import cams_csv, epw, helioclim, plain, power_files, pvgis_files, sam, tmy
+from tasks.formats import (
+    cams_csv,
+    epw,
+    era5,
+    helioclim,
+    ninja,
+    open_meteo,
+    plain,
+    power_files,
+    pvgis_files, pvgis_hourly, pvgis_monthly,
+    pvsyst,
+    sam,
+    solaranywhere,
+    solargis,
+    tmy,
+    toa5,
+)
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.refusal import Refusal, quoted, refusing
 from tasks.formats.parsing.sheets import read_first_table
@@ -12,11 +28,21 @@ from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 # Each gives None for a document that is not its own. What none of them knows is read as a plain table.
 FORMATS: list[Callable[[Document, ReadOptions], list[SiteSeries] | None]] = [
     tmy.read_tmy2,
+    solaranywhere.read,
     tmy.read_tmy3,
+    tmy.read_short_tmy3,
     epw.read,
     pvgis_files.read,
+    pvgis_hourly.read,
+    pvgis_monthly.read,
     cams_csv.read,
     helioclim.read,
+    open_meteo.read,
+    solargis.read,
+    era5.read,
+    ninja.read,
+    pvsyst.read,
+    toa5.read,
     sam.read,
     power_files.read,
 ]

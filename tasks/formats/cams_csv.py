@@ -24,7 +24,7 @@ def parse_csv(body: bytes) -> SiteSeries:
     """Parse a reply of the service, which must hold every period that its header promises."""
     with refusing("The CAMS reply"):
         document = text_document(body)
-        if not (table := _table(document)):
+        if not (table := _table(document, ReadOptions())):
             raise Refusal("it is cut off, or not the CSV that the service sends: try again later")
         rows, metadata = _rows(table, ReadOptions())
         if table.notes or _stops_early(document, rows):
@@ -34,7 +34,7 @@ def parse_csv(body: bytes) -> SiteSeries:
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read a CAMS Radiation CSV, or return None for another format."""
-    if not (table := _table(document)):
+    if not (table := _table(document, options)):
         if document.find(r"^\W*Title: CAMS"):
             raise Refusal("it is cut off inside its header: download it again", len(document.head))
         return None
@@ -44,9 +44,9 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     return to_series(rows, metadata, options)
 
 
-def _table(document: Document) -> Table | None:
+def _table(document: Document, options: ReadOptions) -> Table | None:
     if find_table(document, lambda names: len(names) > 1 and squash(names[0]) == "observationperiod"):
-        return irradiance_table(document)
+        return irradiance_table(document, options)
     # The column row begins with #, so it often goes with the rest of the header.
     for number, line in enumerate(document.head):
         if re.match(_PERIOD, line) and len(split(line)) == len(_COLUMNS):
