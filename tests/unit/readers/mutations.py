@@ -10,6 +10,7 @@ import pandas as pd
 
 from tests.unit.readers import samples
 from tests.unit.readers.dialects import workbook
+from tests.unit.readers.layouts import LAYOUTS, small_file
 from tests.unit.readers.samples import (
     CAIRO,
     CAIRO_UTC,
@@ -61,6 +62,7 @@ FILES = {
     "power json days": (samples.power_json({"20200601": 5, "20200602": 6}, _PER_DAY), {}),
     "power json months": (samples.power_json({"202011": 4, "202012": 3, "202013": 5}, _PER_DAY), {}),
     "power json climate": (samples.power_json(dict(zip(MONTH_KEYS, MONTHLY_KWH, strict=True)), _PER_DAY), {}),
+    **{name: small_file(name) for name in LAYOUTS},
     "table": (hourly("time,ghi,albedo,poa_30_180", ["100,0.2,110", "200,0.2,210", "300,0.2,310"]), CAIRO_UTC),
     "table offsets": (lines("time,ghi", "2020-06-01T10:00+02:00,100", "2020-06-01T11:00+02:00,200"), CAIRO),
     "table typed": (lines("date;time (Europe/Rome);ghi", "13 Jun 20;1 PM;10,5", "13 Jun 20;2 PM;1.020,5"), CAIRO),

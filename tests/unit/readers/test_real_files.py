@@ -5,6 +5,7 @@ import pandas as pd
 import pvlib
 import pytest
 
+import solarcore
 from solarcore.errors import InputError
 from tasks.formats import cams_csv, read_file
 from tasks.formats.site_series import ReadOptions
@@ -48,6 +49,8 @@ def real(name):
         ("measured/albuquerque_2020_hourly.csv", "file", 8760, "2020-01-01 07:00"),
         ("measured/golden_2014-07_15min.csv", "file", 1407, "2014-07-01 12:15"),
         ("pvgis/pvgis_tmy_45.000_8.000_2005_2023.csv", "typical-year", 8760, "1989-12-31 23:40"),
+        ("other/nsrdb_meteosat_rome.csv", "file", 8760, "2008-01-01"),
+        ("other/open-meteo_nashik_excerpt.csv", "file", 24, "2020-05-14 17:30"),
     ],
 )
 def test_intervals(name, source, rows, first):
@@ -92,6 +95,11 @@ def test_monthly_means(name, sites, rows, january):
         (LALLO, ReadOptions(timezone="LST"), "--lat and --lon"),
         (UAE, ReadOptions(), "region.*--lat and --lon"),
         (UAE, ReadOptions(30, 31), "outside its cells"),
+        (
+            "other/open-meteo_adelaide_no_radiation.json",
+            ReadOptions(),
+            "only time, temperature_2m.*shortwave_radiation",
+        ),
         ("tables/istanbul_tilt60.csv", ReadOptions(), "no all-sky global"),
         ("tables/mena_capitals.csv", ReadOptions(), "no header with a time and a GHI"),
         ("expected/annual_optimum.csv", ReadOptions(), "no time, date or month column"),
@@ -101,6 +109,30 @@ def test_monthly_means(name, sites, rows, january):
 def test_refused(name, options, cause):
     with pytest.raises(InputError, match=cause):
         read_file(third_party(name), options)
+
+
+@pytest.mark.parametrize(
+    ("name", "tilt", "irradiation"),
+    [("other/open-meteo_denmark_2023.csv", 42, 1356), ("other/ninja_copenhagen.csv", 39, 1408)],
+)
+def test_the_best_tilt_needs_no_option(name, tilt, irradiation):
+    (series,) = real(name)
+    sky = solarcore.prepare_sky(series.frame, series.latitude, series.longitude)
+    yearly = solarcore.sweep(sky, range(91), [180], ["perez_1990"])[0, :, :, 0].sum(axis=0)
+    assert yearly.argmax() == pytest.approx(tilt, abs=1)
+    assert yearly.max() == pytest.approx(irradiation, rel=0.01)
+
+
+def test_era5_holds_joules_and_kelvin():
+    (series,) = real("other/era5_taiwan_excerpt.csv")
+    assert (series.latitude, series.longitude, series.frame.index[0]) == (23.25, 120.5, utc("2009-12-31 23:00"))
+    assert series.frame[["ghi", "dhi", "temp_air"]].iloc[0].tolist() == pytest.approx([95.1, 44.6, 14.6], abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["other/nsrdb_meteosat_rome.csv", POWER + "hourly_blythe_2001_SAM.csv"])
+def test_sams_weather(name):
+    data = pd.read_csv(third_party(name), skiprows=2).filter(["Temperature", "tdry", "Wind Speed", "wspd"])
+    np.testing.assert_allclose(real(name)[0].frame[["temp_air", "wind_speed"]], data)
 
 
 def test_true_solar_time_lines_up_with_the_sun():
@@ -120,6 +152,8 @@ def test_typical_years_agree_with_pvlib(name):
     data, about = pvlib.iotools.read_tmy2(path) if name.endswith("tm2") else pvlib.iotools.read_tmy3(path)
     columns = ["ghi", "dhi", "dni"]
     np.testing.assert_array_equal(series.frame[columns], data.rename(columns=str.lower)[columns])
+    weather = data[["DryBulb", "Wspd"]] / 10 if name.endswith("tm2") else data[["temp_air", "wind_speed"]]
+    np.testing.assert_allclose(series.frame[["temp_air", "wind_speed"]], weather)
     first = utc("1990-01-01") - pd.Timedelta(hours=about["TZ"])
     assert (series.frame.index == pd.date_range(first, periods=8760, freq="h")).all()
     assert (series.latitude, series.longitude) == pytest.approx((about["latitude"], about["longitude"]))
