@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from solarcore.periods import MIN_COVERAGE
-from solarcore.variables import VARIABLES
+from solarcore.variables import IRRADIANCE, VARIABLES, WEATHER
 
 MONTH_CLEARNESS = (0.1, 0.85)
 YEAR_CLEARNESS = 0.22
@@ -27,7 +27,9 @@ class Effect(StrEnum):
 
 # What a rule judges, which is also the name of its suite. Monthly means are judged as `months` too, and
 # `interval_years` as `years`. Besides calendar years, those have rows for the whole series and the clock's half years.
-Scope = Literal["rows", "months", "monthly_means", "years", "interval_years", "mean_years", "levels", "revisions"]
+Scope = Literal[
+    "rows", "weather", "months", "monthly_means", "years", "interval_years", "mean_years", "levels", "revisions"
+]
 
 
 class Rule(NamedTuple):
@@ -56,7 +58,7 @@ _CHECKS = (
             *(
                 Rule("rows", each.name, DROP, each.low, each.high)
                 for each in VARIABLES
-                if (each.low, each.high) != (None, None)
+                if each.name in IRRADIANCE and (each.low, each.high) != (None, None)
             ),
             Rule("rows", "ghi", DROP, high="ghi_possible"),
             Rule("rows", "dhi", DROP, high="dhi_possible"),
@@ -128,6 +130,12 @@ _CHECKS = (
     Check("revision", (Rule("revisions", "ghi", REJECT, 0.75, 1.25), Rule("revisions", "dhi", REJECT, 0.75, 1.25))),
     # The science leaves such a month out by itself, so its rows need no flag.
     Check("coverage", (Rule("months", "coverage", FLAG, low=MIN_COVERAGE),)),
+    # And such a reading. A row's flags are about its irradiance, which the weather never costs.
+    *(
+        Check(each.name, (Rule("weather", each.name, FLAG, each.low, each.high),))
+        for each in VARIABLES
+        if each.name in WEATHER
+    ),
 )
 
 CHECKS = {check.name: check for check in _CHECKS}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from expectations.findings import Finding, finding
 from expectations.validator import Validator
-from solarcore.variables import Kind, stored_columns
+from solarcore.variables import IRRADIANCE, Kind
 
 
 class Batch(NamedTuple):
@@ -28,7 +28,7 @@ def check_structure(validator: Validator, kind: Kind, batches: list[Batch]) -> F
 
 
 def _structure_view(batch: Batch, kind: Kind) -> pd.DataFrame:
-    view = batch.frame.filter([*stored_columns(kind), "minutes", "month"]).assign(km_from_site=batch.km_from_site)
+    view = batch.frame.filter([*IRRADIANCE, "minutes", "month"]).assign(km_from_site=batch.km_from_site)
     if kind is Kind.MONTHLY_MEANS:
         year = batch.frame["year"].astype(float)
         return view.assign(year=year, year_and_month=year.fillna(0) * 100 + view["month"])

@@ -7,7 +7,7 @@ from great_expectations.expectations.expectation import Expectation
 
 from expectations.checks import CHECKS, Effect, Rule, Scope
 from solarcore.sky.intervals import FIRST_YEAR, LAST_YEAR
-from solarcore.variables import Kind, stored_columns
+from solarcore.variables import IRRADIANCE, Kind, stored_columns
 
 
 def expectations_of(suite: str) -> list[Expectation]:
@@ -53,6 +53,7 @@ def _any_structure(kind: Kind) -> list[Expectation]:
                 column=column, type_="float64", **_malformed(f"{column} is missing or not numeric")
             )
             for column in stored_columns(kind)
+            if column in IRRADIANCE
         ),
         _within("km_from_site", 0, 1, **_malformed("the data are for another place than the one asked for")),
         _within("year", FIRST_YEAR, LAST_YEAR, **_malformed("a date is out of range")),

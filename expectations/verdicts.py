@@ -11,6 +11,7 @@ from expectations.checks import Effect, checks_of
 from expectations.findings import Finding, worst_of
 from expectations.outliers import judge_outliers
 from expectations.validator import Validator, failing_rows
+from expectations.weather_ranges import judge_weather
 from expectations.years import Months, judge_interval_years, judge_mean_years
 from solarcore.arrays import Bools
 from solarcore.quality.diagnostics import mean_measures, month_measures, row_measures
@@ -80,6 +81,7 @@ def _judge_intervals(
     sound = present & ~(left_out | failed["stuck_sensor"])
     has_ghi = "ghi" in frame and bool(frame["ghi"].notna().any())
     on_years, rejected_years = judge_interval_years(validator, intervals, judged, sound, months, place, how, has_ghi)
+    findings += judge_weather(validator, frame)
     return Verdict(worst_of(on_years, findings, outliers), _flags(failed), usable & ~left_out, rejected_years)
 
 

@@ -90,14 +90,30 @@ def backfill(
     data_docs: bool = False,
     fill_gaps: bool | None = None,
     refresh: bool = False,
+    horizon: str | None = None,
 ) -> None:
     """Register sites and load their history. The parameters are the options of `solarcore backfill`."""
     caller = _caller(data_docs)
     first, last = (str(day) if day else None for day in (start, end))
     listed = caller.home.path / Path(sites).expanduser() if sites else None
+    if horizon and horizon.casefold() not in ("pvgis", "none"):
+        horizon = str(caller.home.path / Path(horizon).expanduser())
     plan = plan_backfill(
         BackfillOptions(
-            cities or (), listed, preset, name, lat, lon, source, first, last, albedo, model, fill_gaps, refresh
+            cities or (),
+            listed,
+            preset,
+            name,
+            lat,
+            lon,
+            source,
+            first,
+            last,
+            albedo,
+            model,
+            fill_gaps,
+            refresh,
+            horizon,
         ),
         load_settings(caller.home),
     )

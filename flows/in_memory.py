@@ -1,4 +1,4 @@
-"""`analyze` and `evaluate`: the pipeline's own stages for one file, with no Prefect and a store in memory."""
+"""The pipeline's own stages for one file, with no Prefect and a store in memory."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 from solarcore.errors import InputError
 from solarcore.planes.transposition import Ground
 from solarcore.studies.scoring import POSSIBLE_PLANE_W_M2, measured_planes
-from solarcore.variables import Kind
+from solarcore.variables import WEATHER, Kind
 from tasks.plan.jobs import Say, SiteJob
 from tasks.stages.compute import compute, compute_scores
 from tasks.stages.parse import parse
@@ -41,11 +41,24 @@ def analyze_jobs(jobs: list[SiteJob], connection: Connection) -> list[str]:
     return rejections
 
 
+def only_job(jobs: list[SiteJob]) -> SiteJob:
+    """Refuse a file that holds several sites."""
+    if len(jobs) > 1:
+        raise InputError(f"{jobs[0].files[0].origin} holds {len(jobs)} sites: pick one with --lat and --lon.")
+    return jobs[0]
+
+
+def checked_file(job: SiteJob) -> tuple[Validated, pd.DataFrame]:
+    """Validate a file, and give its readings too. Refuse it if a check rejects it."""
+    validated = validate(job, job.files, pd.DataFrame())
+    if validated.frame is None:
+        raise InputError(_rejection(job, validated))
+    return validated, validated.frame
+
+
 def job_to_evaluate(jobs: list[SiteJob]) -> SiteJob:
     """Refuse a file that holds several sites, or no measured plane."""
-    job, *others = jobs
-    if others:
-        raise InputError(f"{job.files[0].origin} holds {len(jobs)} sites: pick one with --lat and --lon.")
+    job = only_job(jobs)
     if not measured_planes(parse(job, job.files[0]).frame):
         raise InputError(
             f"{job.files[0].origin} has no measured plane: name a column poa_<tilt>_<azimuth>, "
@@ -56,16 +69,14 @@ def job_to_evaluate(jobs: list[SiteJob]) -> SiteJob:
 
 def evaluate_job(job: SiteJob, ground: Ground, connection: Connection, say: Say) -> None:
     """Fill `model_scores` in an empty store."""
-    validated = validate(job, job.files, load_readings(connection, job.feed))
-    if validated.frame is None:
-        raise InputError(_rejection(job, validated))
+    validated, frame = checked_file(job)
     for finding in validated.findings:
-        if finding.outcome == "warn" and finding.check_name != "coverage":
+        if finding.outcome == "warn" and finding.check_name not in ("coverage", *WEATHER):
             say(f"Warning, {finding.check_name}: {finding.detail}")
-    for plane in measured_planes(validated.frame):
-        if count := (validated.frame[plane] > POSSIBLE_PLANE_W_M2).sum():
+    for plane in measured_planes(frame):
+        if count := (frame[plane] > POSSIBLE_PLANE_W_M2).sum():
             say(f"Warning, {plane}: {count:,} readings above {POSSIBLE_PLANE_W_M2:,} W/m² are not scored")
-    if doubt := _doubt_about_albedo(validated.frame):
+    if doubt := _doubt_about_albedo(frame):
         say(f"Warning, albedo: {doubt}")
     tables = compute_scores(validated, job.choices, ground)
     if tables["model_scores"].empty:

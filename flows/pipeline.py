@@ -14,11 +14,12 @@ from flows.runners import Chain, start_runners
 from flows.server.history import mark_crashed
 from flows.workers import Steps
 from tasks.plan.jobs import Plan, Purpose, SiteJob
+from tasks.sources import pvgis
 from tasks.sources.online import StoppedError
 from tasks.stages.context import RunContext, open_run
 from tasks.stages.failures import SiteFailures
 from tasks.stages.parse import unchanged
-from tasks.stages.prefect_tasks import compute, fetch, publish, save, validate
+from tasks.stages.prefect_tasks import compute, fetch, fetch_horizon, publish, save, validate
 from tasks.stages.values import RunSummary, SiteOutcome, Validated
 from tasks.store.readings import load_readings
 
@@ -51,6 +52,11 @@ def _site(jobs: list[SiteJob], run: RunContext, chain: Chain) -> Steps[list[Site
 def _stages(job: SiteJob, run: RunContext, chain: Chain) -> Steps[SiteOutcome]:
     payloads, validated, tables = list(job.files), Validated(job.label, job.site), None
     failures, spans = SiteFailures(job), run.missing_spans(job)
+    if job.awaits_horizon:
+        with failures.of_stage():
+            job = job.with_horizon((yield from chain.in_turn(pvgis.HOURLY.name, fetch_horizon, job.site, run)))
+        if failures.so_far:
+            return (yield from chain.as_writer(save, job, payloads, validated, tables, failures.so_far, run))
     while spans and failures.allow_asking():
         with failures.of_request(span := spans.pop(0), retry=spans):
             payloads.append((yield from chain.in_turn(job.feed.source, fetch, job, span, run)))

@@ -58,6 +58,7 @@ def demo(context: Context, data_docs: options.DataDocs = False) -> None:
     command = shlex.join([_as_invoked(), "--home", _shortest(home.path)])
     for rest in (
         "show miami",
+        "design greensboro --tilt 20 --azimuth 135 --kwp 5",
         'sql "select site, tilt_deg, gain_pct from recommendations"',
         "backfill Cairo",
     ):
@@ -94,6 +95,7 @@ def backfill(
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
+    horizon: options.Horizon = None,
     refresh: Annotated[
         bool, Option("--refresh", help="Ask again for stored days, by default all, and take even a large revision.")
     ] = False,
@@ -107,7 +109,7 @@ def backfill(
     home = Home.find(context.obj)
     settings = load_settings(home)
     call = BackfillOptions(
-        cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model, fill_gaps, refresh
+        cities or (), sites, preset, name, lat, lon, source, start, end, albedo, model, fill_gaps, refresh, horizon
     )
     raise typer.Exit(run_plan(home, plan_backfill(call, settings), data_docs))
 
@@ -123,6 +125,7 @@ def import_(
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
+    horizon: options.Horizon = None,
     data_docs: options.DataDocs = False,
 ) -> None:
     """Check, analyse and store your own files."""
@@ -134,10 +137,8 @@ def import_(
     settings = load_settings(home)
     with open_store(home, required=False) as connection:
         known = stored_sites(connection)
-    plan = plan_import(
-        ImportOptions(files, name, reading, source, diffuse, albedo, model, fill_gaps), settings, known, say
-    )
-    raise typer.Exit(run_plan(home, plan, data_docs))
+    call = ImportOptions(files, name, reading, source, diffuse, albedo, model, fill_gaps, horizon)
+    raise typer.Exit(run_plan(home, plan_import(call, settings, known, say), data_docs))
 
 
 def nightly(context: Context, data_docs: options.DataDocs = False) -> None:
@@ -160,6 +161,7 @@ def recompute(
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
+    horizon: options.Horizon = None,
     data_docs: options.DataDocs = False,
 ) -> None:
     """Redo the checks and results from the stored data."""
@@ -168,7 +170,8 @@ def recompute(
     from tasks.plan.recompute import plan_recompute
 
     home = Home.find(context.obj)
-    raise typer.Exit(run_plan(home, plan_recompute(sites, albedo, model, fill_gaps, load_settings(home)), data_docs))
+    plan = plan_recompute(sites, albedo, model, fill_gaps, horizon, load_settings(home))
+    raise typer.Exit(run_plan(home, plan, data_docs))
 
 
 def serve(

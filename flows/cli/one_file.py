@@ -50,6 +50,7 @@ def analyze(
     albedo: options.Albedo = None,
     model: options.Model = None,
     fill_gaps: options.FillGaps = None,
+    horizon: options.HorizonFile = None,
     layout: options.TableOrJson = "table",
 ) -> None:
     """The answers for one file at once: the same checks and numbers as import."""
@@ -58,10 +59,12 @@ def analyze(
         from tasks.plan.imports import ImportOptions
 
     with closing(in_memory()) as connection:
-        jobs = _jobs(
-            ImportOptions([file], name, reading, source, diffuse, albedo, model, fill_gaps), context, connection
+        jobs = jobs_of(
+            ImportOptions([file], name, reading, source, diffuse, albedo, model, fill_gaps, horizon),
+            context,
+            connection,
         )
-        _load_checks()
+        load_checks()
         rejections = analyze_jobs(jobs, connection)
         if layout == "json":
             tables = [table.name for table in TABLES.values() if table.public and table.name not in _NOT_IN_JSON]
@@ -94,8 +97,10 @@ def evaluate(
         from tasks.plan.imports import ImportOptions
 
     with closing(in_memory()) as connection:
-        job = job_to_evaluate(_jobs(ImportOptions([file], name, reading, source, diffuse, albedo), context, connection))
-        _load_checks()
+        job = job_to_evaluate(
+            jobs_of(ImportOptions([file], name, reading, source, diffuse, albedo), context, connection)
+        )
+        load_checks()
         evaluate_job(job, ground, connection, say)
         scores = rows(connection, "FROM model_scores")
     if layout == "json":
@@ -104,14 +109,15 @@ def evaluate(
         views.put_scores(scores)
 
 
-def _jobs(call: "ImportOptions", context: Context, connection: Connection) -> "list[SiteJob]":
+def jobs_of(call: "ImportOptions", context: Context, connection: Connection) -> "list[SiteJob]":
+    """Read a file as `import` would, for a store in memory."""
     from tasks.config.settings import load_settings
     from tasks.plan.imports import plan_import
 
     return plan_import(call, load_settings(Home.find(context.obj)), {}, say, keep=False).jobs(connection, say)
 
 
-def _load_checks() -> None:
+def load_checks() -> None:
     """Import Great Expectations, which takes seconds that a refused file is spared."""
     with importing():
         import_module("expectations.engine")

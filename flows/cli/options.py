@@ -15,6 +15,10 @@ FillGaps = Annotated[
     bool | None,
     Option("--fill-gaps/--no-fill-gaps", help="Estimate up to three missing calendar months. The site keeps it."),
 ]
+Horizon = Annotated[
+    str | None, Option(metavar="FILE|pvgis|none", help="The skyline, for the yield of electricity. The site keeps it.")
+]
+HorizonFile = Annotated[str | None, Option("--horizon", metavar="FILE", help="The skyline, for the electricity.")]
 Diffuse = Annotated[
     str | None,
     Option(metavar="METHOD", help="For data without DHI: erbs (default), dirint or disc; monthly, erbs or page."),

@@ -6,8 +6,6 @@ from typing import Any, Self
 
 from solarcore.errors import InputError
 
-_WALL_DEG = 0.001  # between the foot and the top of a wall, which a survey gives at one azimuth
-
 
 @dataclass(frozen=True)
 class Horizon:
@@ -30,15 +28,13 @@ class Horizon:
         if not points:
             raise InputError("The horizon has no points: give elevations in degrees.")
         heights: dict[float, float] = {}
-        for index, (azimuth, elevation) in enumerate(points):
+        for azimuth, elevation in points:
             if not -360 <= azimuth <= 360:
                 raise InputError(f"The horizon has an azimuth of {azimuth:g}: give degrees from 0 to 360.")
             if not -90 <= elevation <= 90:
                 raise InputError(f"The horizon has an elevation of {elevation:g}: give degrees from 0 to 90.")
             if heights.setdefault(azimuth % 360, max(elevation, 0.0)) != max(elevation, 0.0):
-                neighbour = points[index + 1 if index + 1 < len(points) else index - 1][0]
-                step = _WALL_DEG if (neighbour - azimuth) % 360 < 180 else -_WALL_DEG
-                heights[(azimuth + step) % 360] = max(elevation, 0.0)
+                raise InputError(f"The horizon has two elevations at the azimuth {azimuth:g}: move or drop one.")
         around, high = zip(*sorted(heights.items()), strict=True)
         return cls(around, high, from_pvgis)
 

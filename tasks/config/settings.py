@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource, SettingsConfigDict
 
 from solarcore.choices import DEFAULT_MODEL, check_model
+from solarcore.energy.installation import System
 from solarcore.errors import InputError
 from solarcore.place import DEFAULT_ALBEDO
 from tasks.config.home import Home
@@ -19,6 +20,11 @@ class Settings(BaseSettings):
 
     model: str = Field(DEFAULT_MODEL, description="The model behind the recommendation")
     albedo: float = Field(DEFAULT_ALBEDO, ge=0, le=1, description="Ground reflectance")
+    losses_pct: float = Field(System.losses, description="From the modules to the meter, the inverter included")
+    temperature_coefficient_pct: float = Field(
+        System.temperature_coefficient, description="Of the modules' power, for each kelvin"
+    )
+    efficiency_pct: float = Field(System.efficiency, description="Of the modules, for the yield of the land")
     power_url: str = Field(
         "https://power.larc.nasa.gov/api/temporal", pattern=_URL, description="NASA POWER's base address"
     )
@@ -43,6 +49,16 @@ class Settings(BaseSettings):
     ) -> tuple[PydanticBaseSettingsSource, ...]:
         return env_settings, init_settings  # the arguments are the file's values
 
+    @field_validator("losses_pct", "temperature_coefficient_pct", "efficiency_pct")
+    @classmethod
+    def _in_range(cls, value: float, info: ValidationInfo) -> float:
+        System(**{str(info.field_name).removesuffix("_pct"): value})
+        return value
+
+    @property
+    def system(self) -> System:
+        return System(self.losses_pct, self.temperature_coefficient_pct, self.efficiency_pct)
+
     @property
     def urls(self) -> list[str]:
         """The addresses that a run may contact."""
@@ -60,7 +76,8 @@ def load_settings(home: Home) -> Settings:
     except ValidationError as error:
         first = error.errors(include_input=False)[0]
         name = str(first["loc"][0]).upper()
-        fault = "does not exist" if first["type"] == "extra_forbidden" else f"is wrong ({first['msg'].lower()})"
+        cause = first["msg"].removeprefix("Value error, ").rstrip(".").lower()
+        fault = "does not exist" if first["type"] == "extra_forbidden" else f"is wrong ({cause})"
         raise InputError(f"The setting {name} {fault}: check SOLARCORE_{name} and {home.settings}.") from None
     check_model(settings.model)
     return settings

@@ -11,6 +11,7 @@ from solarcore.variables import Kind
 from tasks import now
 from tasks.config.settings import Settings
 from tasks.formats.site_list import SiteRow, read_site_list
+from tasks.plan.horizon_option import HorizonOption
 from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_choices, with_typical
 from tasks.sites.gazetteer import country_code, find_city
 from tasks.sites.presets import preset
@@ -40,6 +41,7 @@ class BackfillOptions:
     model: str | None = None
     fill_gaps: bool | None = None
     refresh: bool = False
+    horizon: str | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class BackfillPlan(Plan):
             jobs.append(self.job(purpose, site, feed, wanted=wanted))
         for note in resolver.notes:
             say(note)
+        jobs = self.with_horizon(jobs, say)
         return jobs + self.followers(jobs, feeds)
 
     def _refreshed_days(self, connection: Connection, feed: Feed) -> Span:
@@ -97,7 +100,8 @@ def plan_backfill(call: BackfillOptions, settings: Settings) -> Plan:
     if not (call.cities or listed or placed):
         raise InputError("No site was given: name a city, or use --preset, --sites, or --name, --lat and --lon.")
     options = asdict(call) | {"start": wanted.first, "end": wanted.last}
-    return BackfillPlan("backfill", settings, options, call, source, wanted, listed, placed)
+    horizon = HorizonOption.read(call.horizon)
+    return BackfillPlan("backfill", settings, options, call, source, wanted, listed, placed, horizon=horizon)
 
 
 def _by_coordinates(call: BackfillOptions) -> list[Site]:

@@ -13,6 +13,7 @@ from solarcore.variables import Kind
 from tasks.config.settings import Settings
 from tasks.formats import load_file, parse_file
 from tasks.formats.site_series import ReadOptions, SiteSeries
+from tasks.plan.horizon_option import HorizonOption
 from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_choices, with_typical
 from tasks.sites.resolver import SiteResolver, coordinates_name
 from tasks.sites.site import MAX_SITES_PER_CALL, Site, distance_km, slug
@@ -34,6 +35,7 @@ class ImportOptions:
     albedo: float | None = None
     model: str | None = None
     fill_gaps: bool | None = None
+    horizon: str | None = None
 
 
 class _Part(NamedTuple):
@@ -64,19 +66,22 @@ class ImportPlan(Plan):
             _check_one_place_a_file(parts, site)
             feed = feeds.get((site, source), Feed(site, source))
             feed = with_typical(feed, _are_typical(parts, site), parts[0].path.name)
-            feed = replace(feed, diffuse=self.diffuse or feed.diffuse)
+            shaded = any(part.series.terrain_shade for part in parts) or (feed.terrain_shade and not feed.typical)
+            feed = replace(feed, diffuse=self.diffuse or feed.diffuse, terrain_shade=shaded)
             payloads = tuple(_payload(part, feed, kept) for part in parts)
             jobs.append(self.job(Purpose.IMPORT, resolver.sites[site], feed, files=payloads))
         for note in resolver.notes:
             say(note)
+        jobs = self.with_horizon(jobs, say)
         return jobs + self.followers(jobs, feeds)
 
 
 def plan_import(call: ImportOptions, settings: Settings, known: dict[str, Site], say: Say, keep: bool = True) -> Plan:
-    """Read the files, each once. With `keep` the plan holds their bytes, for the home's raw folder."""
+    """Read the files, each once. With `keep` they are to be stored, and the plan holds their bytes."""
     check_choices(call.albedo, call.model)
     if call.source is not None and not slug(call.source):
         raise InputError(f"The label {call.source!r} has no letter or digit: give another --source.")
+    horizon = HorizonOption.read(call.horizon, online=keep)
     parts: list[_Part] = []
     packed = {}
     for path in call.paths:
@@ -93,7 +98,7 @@ def plan_import(call: ImportOptions, settings: Settings, known: dict[str, Site],
     if len({part.site.key for part in parts}) > MAX_SITES_PER_CALL:
         raise InputError(f"A call takes at most {MAX_SITES_PER_CALL:,} sites: split the files.")
     options = asdict(call) | {"paths": [path.name for path in call.paths]}
-    return ImportPlan("import", settings, options, parts, call.source, call.diffuse, files=packed)
+    return ImportPlan("import", settings, options, parts, call.source, call.diffuse, files=packed, horizon=horizon)
 
 
 def plan_demo(settings: Settings) -> Plan:

@@ -2,20 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any
 
 from solarcore.choices import Choices, check_model, choose
+from solarcore.energy.horizon import Horizon
 from solarcore.errors import InputError
 from solarcore.place import check_albedo
 from tasks.config.settings import Settings
+from tasks.plan.horizon_option import AWAITED, HorizonOption
 from tasks.sites.site import Site
 from tasks.sources.online import Span
 from tasks.store.draft import VERSION
 from tasks.store.feeds import Feed
 from tasks.store.migrations import Connection
-from tasks.store.raw import RawPayload
+from tasks.store.raw import RawPayload, digest
 
 Say = Callable[[str], None]
 
@@ -27,7 +29,7 @@ class Purpose(Enum):
     IF_NEWS = auto()  # the same, if the night's first jobs find that the source has published
     IMPORT = auto()
     RECOMPUTE = auto()
-    FOLLOW = auto()  # recompute, if an earlier job of the run has saved the site's new albedo or model
+    FOLLOW = auto()  # recompute, if an earlier job of the run has saved the site's new choices
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,9 @@ class SiteJob:
     @property
     def result_settings(self) -> dict[str, Any]:
         """What its results depend on, besides the data."""
-        return asdict(self.choices) | {"version": VERSION}
+        horizon = self.choices.horizon
+        skyline = None if horizon == Horizon() else digest(repr(horizon).encode())[:16]
+        return vars(self.choices) | {"horizon": skyline, "system": vars(self.choices.system), "version": VERSION}
 
     @property
     def is_outdated(self) -> bool:
@@ -61,6 +65,19 @@ class SiteJob:
         """Whether it has results that are to be computed again even if no data change."""
         return self.is_outdated or (self.purpose is Purpose.RECOMPUTE and self.feed.results is not None)
 
+    @property
+    def takes_weather_alone(self) -> bool:
+        """Whether new temperatures or winds count as a change. POWER revises its own for months, which is no news."""
+        return self.must_recompute or self.purpose in (Purpose.REFRESH, Purpose.IMPORT)
+
+    @property
+    def awaits_horizon(self) -> bool:
+        return self.site.horizon == AWAITED
+
+    def with_horizon(self, horizon: Horizon) -> "SiteJob":
+        choices = replace(self.choices, horizon=horizon, beam_is_shaded=_is_in_the_beam(horizon, self.feed))
+        return replace(self, site=replace(self.site, horizon=horizon), choices=choices)
+
 
 @dataclass(frozen=True)
 class Plan(ABC):
@@ -70,6 +87,7 @@ class Plan(ABC):
     settings: Settings
     options: dict[str, Any]  # for the record of the run: never a secret or a file's content
     files: Mapping[str, bytes] = field(default_factory=dict, kw_only=True)  # to be kept: in gzip, by payload key
+    horizon: HorizonOption | None = field(default=None, kw_only=True)
 
     @abstractmethod
     def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
@@ -80,16 +98,33 @@ class Plan(ABC):
         return "`solarcore backfill` adds a site and enrols it in nightly"
 
     def job(self, purpose: Purpose, site: Site, feed: Feed, **more: Any) -> SiteJob:
-        """Make a job, with the site's own choices or else the settings'."""
-        albedo = self.settings.albedo if site.albedo is None else site.albedo
-        choices = choose(feed.kind, site.model or self.settings.model, albedo, feed.diffuse, bool(site.fill_gaps))
-        return SiteJob(purpose, site, feed, choices, **more)
+        return SiteJob(purpose, site, feed, choices_for(site, feed, self.settings), **more)
+
+    def with_horizon(self, jobs: list[SiteJob], say: Say) -> list[SiteJob]:
+        """Give the jobs' sites the horizon that was asked for, if one was."""
+        if self.horizon is None:
+            return jobs
+        horizon = self.horizon.for_sites([job.site for job in jobs], say)
+        return [job.with_horizon(horizon) for job in jobs]
 
     def followers(self, jobs: list[SiteJob], feeds: dict[tuple[str, str], Feed]) -> list[SiteJob]:
-        """List the jobs for these sites' other sources, which a change of albedo or model reaches too."""
+        """List the jobs for these sites' other sources, which a change of a site's choices reaches too."""
         sites, planned = {job.feed.site: job.site for job in jobs}, {(j.feed.site, j.feed.source) for j in jobs}
         others = (feed for key, feed in feeds.items() if feed.site in sites and key not in planned)
         return [job for feed in others if (job := self.job(Purpose.FOLLOW, sites[feed.site], feed)).is_outdated]
+
+
+def choices_for(site: Site, feed: Feed, settings: Settings) -> Choices:
+    """Take the site's own choices, or else the settings'."""
+    albedo = settings.albedo if site.albedo is None else site.albedo
+    choices = choose(feed.kind, site.model or settings.model, albedo, feed.diffuse, bool(site.fill_gaps))
+    shaded = _is_in_the_beam(site.horizon, feed)
+    return replace(choices, horizon=site.horizon, beam_is_shaded=shaded, system=settings.system)
+
+
+def _is_in_the_beam(horizon: Horizon, feed: Feed) -> bool:
+    """Tell whether the feed's beam has this horizon's shade already. What an online source adds to it has none."""
+    return horizon.from_pvgis and feed.terrain_shade and not feed.nightly_from
 
 
 def after_scouts(jobs: list[SiteJob], changed: set[str]) -> list[SiteJob]:

@@ -7,6 +7,7 @@ from expectations.checks import Effect, checks_of, dropping_checks
 from solarcore.periods import MAX_ESTIMATED_MONTHS, MONTHS, month_name
 from solarcore.variables import Basis, Kind
 from tasks.report.direction import direction_advice
+from tasks.report.electricity import electricity_lines, terrain_line
 from tasks.store.feeds import kind_of
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
@@ -25,6 +26,7 @@ FACTS = {
     "by_year": "SELECT * FROM optimum_by_year WHERE {feed} AND {model}",
     "gains": "SELECT * FROM schedule_gains WHERE {feed} AND {model}",
     "two_tilts": "SELECT * FROM schedules WHERE {feed} AND {model} AND schedule = 'two_tilts' ORDER BY month",
+    "installations": "SELECT * FROM installations WHERE {feed} ORDER BY gcr",
     "annual": "SELECT * FROM optimum_angles WHERE {feed} AND period = 'annual' ORDER BY model",
     "coverage": "SELECT * FROM coverage WHERE {feed} ORDER BY year, month",
     "warnings": "SELECT * FROM quality_checks WHERE {feed} AND {run} AND outcome <> 'pass'",
@@ -63,6 +65,8 @@ class Answer:
     def lines(self) -> list[tuple[str, str]]:
         """Give the answer as lines, each a label and a sentence."""
         lines = self._verdict(self.best) if self.best else [("Angle", self._why_not())]
+        if self.feed["terrain_shade"]:
+            lines.append(terrain_line(self.feed))
         if scores := self.facts["scores"]:
             first = scores[0]
             lines.append(("Measured", f"{first['model']} fits best, with an RMSE of {first['rmse_w_m2']:.1f} W/m²"))
@@ -89,6 +93,7 @@ class Answer:
             ("Models", self._models(best)),
             ("Years", self._years(best)),
             ("Adjusting", self._adjusting(best)),
+            *electricity_lines(self.feed, self.facts["installations"]),
         ]
         return [(label, text) for label, text in lines if text]
 

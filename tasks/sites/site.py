@@ -1,10 +1,11 @@
 """A named place, its key, and the distance between two places."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from slugify import slugify
 
+from solarcore.energy.horizon import Horizon
 from solarcore.errors import InputError
 from solarcore.place import check_albedo, check_coordinates
 
@@ -26,6 +27,7 @@ class Site:
     model: str | None = None  # None follows the MODEL setting
     paused: bool = False
     fill_gaps: bool | None = None  # None is no, and leaves a stored site's choice as it is
+    horizon: Horizon = field(default_factory=Horizon)
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)

@@ -5,7 +5,7 @@ import pandas as pd
 from solarcore.choices import Choices
 from solarcore.planes.transposition import Ground
 from solarcore.sky.prepare import prepare_sky
-from solarcore.studies.analysis import Tables, analyze
+from solarcore.studies.analysis import Tables, result_tables
 from solarcore.studies.scoring import model_scores
 from tasks.stages.values import Validated
 from tasks.store.readings import usable_readings
@@ -14,7 +14,7 @@ from tasks.store.readings import usable_readings
 def compute(validated: Validated, choices: Choices) -> Tables:
     """Compute every result table."""
     site = validated.site
-    return analyze(_usable(validated), site.latitude, site.longitude, **vars(choices))
+    return result_tables(_usable(validated), site.latitude, site.longitude, choices)
 
 
 def compute_scores(validated: Validated, choices: Choices, ground: Ground) -> Tables:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from solarcore.energy.horizon import Horizon
 from tasks.config.home import Home
 from tasks.plan.gaps import missing_spans
 from tasks.plan.jobs import Plan, Say, SiteJob
@@ -28,6 +29,7 @@ class RunContext:
     clients: Mapping[str, Client]  # by source
     limiters: Mapping[str, RateLimiter]  # by provider
     attempts: Mapping[tuple[str, str], Attempts]  # before this run
+    horizons: dict[str, Horizon] = field(default_factory=dict)  # that PVGIS has sent, by site
     stopped: threading.Event = field(default_factory=threading.Event)
 
     @property

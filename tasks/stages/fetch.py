@@ -1,7 +1,12 @@
-"""Fetch: one span of one site, as the bytes that its source sent."""
+"""Fetch: one span of one site, as the bytes that its source sent, or the site's horizon."""
 
+from solarcore.energy.horizon import Horizon
+from solarcore.errors import InputError
+from tasks.formats.horizon_files import parse_horizon
 from tasks.plan.jobs import SiteJob
-from tasks.sources.online import Span
+from tasks.sites.site import Site
+from tasks.sources import pvgis
+from tasks.sources.online import FetchError, Span, StoppedError
 from tasks.stages.context import RunContext
 from tasks.store import raw
 from tasks.store.raw import RawPayload
@@ -15,3 +20,19 @@ def fetch(job: SiteJob, span: Span, run: RunContext) -> RawPayload:
     packed, sha256 = raw.pack(body), raw.digest(body)
     raw.put_pending(run.home, key, packed)
     return RawPayload(raw.kept_name(feed.site, feed.source, sha256), key, str(span), sha256, packed, span)
+
+
+def fetch_horizon(site: Site, run: RunContext) -> Horizon:
+    """Ask PVGIS for the terrain's skyline, once for all the site's sources."""
+    try:
+        if site.key not in run.horizons:
+            reply = run.clients[pvgis.HOURLY.name].download_horizon(site)
+            run.horizons[site.key] = parse_horizon(reply, "its reply").at(site.latitude)
+        return run.horizons[site.key]
+    except StoppedError:
+        raise
+    except (FetchError, InputError) as error:
+        raise InputError(
+            f"PVGIS gave no horizon ({str(error).rstrip('.')}), so the site is left as it was: "
+            "run again later, give --horizon a file, or leave it out"
+        ) from None

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from solarcore.arrays import Bools, Floats, Ints
+from solarcore.energy.weather import possible_readings
 from solarcore.periods import MIN_COVERAGE
 from solarcore.sky.coverage import SEAM_SECONDS
 from solarcore.sky.sun import seconds_of
-from solarcore.variables import IRRADIANCE, Kind
+from solarcore.variables import IRRADIANCE, TEMP_AIR, WEATHER, WIND_SPEED, Kind
 from tasks.formats.site_series import has_value
 
-_BOOKKEEPING = ["flags", "usable", "reply"]
+_NOT_LIGHT = ["flags", "usable", "reply", *WEATHER]
 _ROUNDING = {Kind.INTERVALS: 0.51, Kind.MONTHLY_MEANS: 0.0051}  # to whole W/m², or to hundredths of kWh/m²/day
 
 
@@ -23,11 +24,16 @@ class Merged(NamedTuple):
 
 
 def same_readings(kind: Kind, one: pd.DataFrame, other: pd.DataFrame) -> bool:
-    """Tell whether two frames have the same values and flags at the same times."""
+    """Tell whether two frames have the same light and flags at the same times."""
     if one.empty or len(one) != len(other):
         return len(one) == len(other)
     same_flags = one["flags"].astype(str).equals(other["flags"].astype(str).set_axis(one.index))
     return same_flags and bool(_identical(kind, one, other).all())
+
+
+def same_weather(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Tell whether two frames of the same times have the same temperature and wind."""
+    return all(np.array_equal(_values(one, name), _values(other, name), equal_nan=True) for name in WEATHER)
 
 
 def merge(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame, *, keep_components: bool = False) -> Merged:
@@ -38,6 +44,7 @@ def merge(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame, *, keep_component
     if stored.empty:
         return Merged(trimmed(new), int(has_value(new).sum()))
     new = new[_rank(kind, new, keep_components) >= _best_under(kind, new, stored, _rank(kind, stored, keep_components))]
+    new = _with_stored_weather(stored, new)
     replaced = _best_under(kind, stored, new, np.zeros(len(new), dtype=np.int64)) >= 0
     over_value = _best_under(kind, new, stored, has_value(stored).astype(np.int64)) > 0
     frame = pd.concat([stored[~replaced], new], ignore_index=kind is Kind.MONTHLY_MEANS)
@@ -62,9 +69,19 @@ def with_stored_components(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame) 
     agrees = costs_dhi & same_ghi & (stored_start[twin] == start) & (stored_end[twin] == end)
     kept = stored.iloc[twin[agrees]].set_axis(new.index[agrees])
     frame = new.astype({"reply": "str"})
-    for column in new.columns.intersection(stored.columns).difference(["year", "month", "minutes"]):
+    for column in new.columns.intersection(stored.columns).difference(["year", "month", "minutes", *WEATHER]):
         frame.loc[agrees, column] = kept[column].to_numpy()
     return frame.astype({"reply": "category"}), new[costs_dhi & ~agrees]
+
+
+def _with_stored_weather(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Keep a stored temperature or wind where the new one is missing or impossible."""
+    for each in (TEMP_AIR, WIND_SPEED):
+        if each.name in stored:
+            before = pd.Series(possible_readings(stored, each), stored.index).reindex(new.index).to_numpy()
+            keep = np.isnan(possible_readings(new, each)) & ~np.isnan(before)
+            new = new.assign(**{each.name: np.where(keep, before, _values(new, each.name))})
+    return new
 
 
 def _extent(kind: Kind, frame: pd.DataFrame) -> tuple[Floats, Floats]:
@@ -99,11 +116,11 @@ def _best_under(kind: Kind, frame: pd.DataFrame, others: pd.DataFrame, ranks: In
 
 
 def _identical(kind: Kind, frame: pd.DataFrame, others: pd.DataFrame) -> Bools:
-    """For each row of `frame`, tell whether `others` has the same values at the same time."""
+    """For each row of `frame`, tell whether `others` has the same light at the same time."""
     start, other_start = _extent(kind, frame)[0], _extent(kind, others)[0]
     twin = np.minimum(np.searchsorted(other_start, start), len(others) - 1)
     same = other_start[twin] == start
-    for column in frame.columns.union(others.columns).difference(_BOOKKEEPING):
+    for column in frame.columns.union(others.columns).difference(_NOT_LIGHT):
         ours, theirs = (_values(part, column) for part in (frame, others))
         same &= (ours == theirs[twin]) | (np.isnan(ours) & np.isnan(theirs[twin]))
     return np.asarray(same)

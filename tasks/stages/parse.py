@@ -39,7 +39,7 @@ def unchanged(job: SiteJob, payloads: Sequence[RawPayload], connection: Connecti
             series = parse(job, payload)
         except Exception:  # `validate` meets it again, and reports it
             return None
-        if not is_stored(connection, job.feed, series.frame):
+        if not is_stored(connection, job.feed, series.frame, with_weather=job.takes_weather_alone):
             return None
         parsed[payload.key] = describe(series)
     return Validated(job.label, job.site, parsed=parsed)

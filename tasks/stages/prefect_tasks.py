@@ -15,8 +15,10 @@ import tasks.stages.publish
 import tasks.stages.save
 import tasks.stages.validate
 from solarcore.choices import Choices
+from solarcore.energy.horizon import Horizon
 from solarcore.studies.analysis import Tables
 from tasks.plan.jobs import SiteJob
+from tasks.sites.site import Site
 from tasks.sources.online import Span
 from tasks.stages.context import RunContext
 from tasks.stages.values import Progress, RunSummary, SiteFailure, SiteOutcome, Validated
@@ -33,6 +35,14 @@ def fetch(job: SiteJob, span: Span, run: RunContext) -> RawPayload:
     return payload
 
 
+@task(task_run_name="fetch {site.key} horizon", **_STAGE)
+def fetch_horizon(site: Site, run: RunContext) -> Horizon:
+    """Fetch the site's horizon from PVGIS."""
+    horizon = tasks.stages.fetch.fetch_horizon(site, run)
+    get_run_logger().info(f"{site.key}: fetched the horizon, up to {max(horizon.elevations):g}° high")
+    return horizon
+
+
 @task(task_run_name="validate {job.label}", **_STAGE)
 def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame, data_docs: bool) -> Validated:
     """Parse and check new data, and merge them with the stored data."""
@@ -40,10 +50,8 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
     warnings = ", ".join(each.check_name for each in validated.findings if each.outcome == "warn") or "none"
     counts = f"{validated.added:,} values added, {validated.revised:,} revised"
     get_run_logger().info(f"{job.label}: validated; {counts}; warnings: {warnings}")
-    if errors := [
-        *validated.errors,
-        *(year.message for year in validated.bad_years),
-    ]:  # the task shows as failed, and still hands on what it found
+    if errors := [*validated.errors, *(year.message for year in validated.bad_years)]:
+        # The task shows as failed, and still hands on what it found.
         return Failed(data=validated, message="; ".join(errors))  # type: ignore[return-value]
     return validated
 

@@ -33,7 +33,8 @@ def save(
 ) -> SiteOutcome:
     """Write the results, if there are any, and in any case give the record of the attempt."""
     # A failed import may have been given the wrong place or options, so nothing of it stays.
-    discarded = bool(job.files and (failures or validated.errors))
+    # Nor does a site whose horizon did not come, which the next night would answer for as if it had none.
+    discarded = bool(job.files and (failures or validated.errors)) or job.awaits_horizon
     parsed = [payload for payload in payloads if payload.key in validated.parsed and not discarded]
     if failure := _keep(parsed, run):
         failures, tables, parsed, discarded = [*failures, failure], None, [], bool(job.files)

@@ -16,16 +16,13 @@ from tasks.plan.jobs import Purpose, SiteJob
 from tasks.sources.catalog import SOURCES
 from tasks.sources.online import FetchError, Span
 from tasks.stages.batches import NewData, as_asked, batches, frame_of
-from tasks.stages.merge import Merged, merge, same_readings, trimmed, with_stored_components
+from tasks.stages.merge import Merged, merge, same_readings, same_weather, trimmed, with_stored_components
 from tasks.stages.parse import describe, parse
 from tasks.stages.values import SiteFailure, Validated
 from tasks.store.raw import RawPayload
 
-_OF_THE_WHOLE = (
-    "coverage",
-    "outlier_month",
-    "outlier_year",
-)  # checks whose verdict on a part of the data does not count
+# Checks whose verdict on a part of the data does not count.
+_OF_THE_WHOLE = ("coverage", "outlier_month", "outlier_year")
 
 
 def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame, data_docs: bool = False) -> Validated:
@@ -51,7 +48,10 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
         notes=() if rejection else tuple(checks.notes),
         validations=tuple(checks.validator.results) if data_docs else (),
     )
-    changed = not (rejection or same_readings(job.feed.kind, merged.frame, stored))
+    changed = not rejection and (
+        not same_readings(job.feed.kind, merged.frame, stored)
+        or (job.takes_weather_alone and not same_weather(merged.frame, stored))
+    )
     if rejection or not (changed or job.must_recompute):
         return validated
     return replace(validated, frame=merged.frame, changed=changed, added=merged.added, revised=merged.revised)

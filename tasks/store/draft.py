@@ -24,6 +24,7 @@ _CONTENT = " UNION ALL ".join(
     f"SELECT sum(hash(each)) FROM ({rows}) each"
     for rows in (
         "FROM sites",
+        "FROM horizons",
         "SELECT * EXCLUDE (run_id, last_error) FROM feeds",
         "FROM provenance",
         "FROM monthly_means",

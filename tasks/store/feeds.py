@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from expectations.checks import dropping_checks
+from solarcore.energy.horizon import Horizon
 from solarcore.errors import InputError
 from solarcore.variables import Kind
 from tasks.sites.site import Site, slug
@@ -47,6 +48,7 @@ class Feed:
     diffuse: str = "erbs"
     results: Results | None = None
     last_error: str | None = None
+    terrain_shade: bool = False
 
     @property
     def kind(self) -> Kind:
@@ -65,7 +67,16 @@ class Feed:
 def stored_sites(connection: Connection) -> dict[str, Site]:
     columns = "site, name, latitude, longitude, country, elevation_m, own_albedo, own_model, paused, fill_gaps"
     found = connection.execute(f"SELECT {columns} FROM sites ORDER BY site").fetchall()
-    return {key: Site(*values) for key, *values in found}
+    horizons = _stored_horizons(connection)
+    return {key: replace(Site(*values), horizon=horizons.get(key, Horizon())) for key, *values in found}
+
+
+def _stored_horizons(connection: Connection) -> dict[str, Horizon]:
+    sql = """SELECT site, list(azimuth_deg ORDER BY azimuth_deg), list(elevation_deg ORDER BY azimuth_deg),
+                 horizon_source = 'pvgis'
+             FROM horizons JOIN sites USING (site) GROUP BY site, horizon_source"""
+    found = connection.execute(sql).fetchall()
+    return {site: Horizon(tuple(around), tuple(high), from_pvgis) for site, around, high, from_pvgis in found}
 
 
 def stored_feeds(connection: Connection) -> dict[tuple[str, str], Feed]:

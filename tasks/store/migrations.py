@@ -23,6 +23,20 @@ STEPS: dict[int, str] = {
             site VARCHAR, source VARCHAR, first_date DATE, last_date DATE,
             reason VARCHAR, first_asked_on DATE, asked_on DATE
         );
+        ALTER TABLE irradiance ADD COLUMN temp_air_c DOUBLE;
+        ALTER TABLE irradiance ADD COLUMN wind_speed_m_s DOUBLE;
+        ALTER TABLE sites ADD COLUMN horizon_source VARCHAR;
+        CREATE TABLE horizons (site VARCHAR, azimuth_deg DOUBLE, elevation_deg DOUBLE);
+        CREATE TABLE installations (
+            site VARCHAR, source VARCHAR, layout VARCHAR, gcr DOUBLE, tilt_deg INTEGER, azimuth_deg INTEGER,
+            yield_kwh_kwp DOUBLE, irradiation_kwh_m2 DOUBLE, land_kwh_m2 DOUBLE, shading_loss_pct DOUBLE,
+            tilt_low_deg INTEGER, tilt_high_deg INTEGER, temperature_assumed BOOLEAN
+        );
+        ALTER TABLE feeds ADD COLUMN terrain_shade BOOLEAN;
+        UPDATE feeds SET terrain_shade = (site, source) IN (
+            SELECT (site, source) FROM replies SEMI JOIN provenance USING (site, source, reply)
+            WHERE (how ->> 'format') LIKE 'PVGIS%'
+        );
     """,
 }
 

@@ -11,7 +11,7 @@ import pandas as pd
 from solarcore.arrays import Floats
 from solarcore.sky.sun import seconds_of
 from solarcore.studies.scoring import measured_planes
-from solarcore.variables import IRRADIANCE, VARIABLES, Kind, stored_columns
+from solarcore.variables import IRRADIANCE, VARIABLES, WEATHER, Kind, stored_columns
 from tasks.store.feeds import USABLE, Feed
 from tasks.store.migrations import Connection
 
@@ -47,6 +47,7 @@ def load_readings(connection: Connection, feed: Feed) -> pd.DataFrame:
         return query(_MEANS).astype({"year": "Int64", "month": "int64"})
 
     frame = query(_INTERVALS).set_index("time_utc").sort_index().astype({"minutes": "int64"})
+    frame = frame.drop(columns=[name for name in WEATHER if frame[name].isna().all()])
     origins = query(f"SELECT first_utc, reply FROM provenance {_OF_FEED} ORDER BY first_utc")
     frame["reply"] = origins["reply"].array.take(origins["first_utc"].searchsorted(frame.index, "right") - 1)
     measured = query(f"SELECT time_utc, quantity, value FROM measurements {_OF_FEED}")
@@ -74,17 +75,19 @@ def hours_by_day(connection: Connection, feed: Feed) -> pd.Series:
     return pd.Series(found["hours"], pd.DatetimeIndex(found["day"])).sort_index()
 
 
-def is_stored(connection: Connection, feed: Feed, frame: pd.DataFrame) -> bool:
+def is_stored(connection: Connection, feed: Feed, frame: pd.DataFrame, with_weather: bool) -> bool:
     """Tell whether these intervals are the stored ones exactly, but for missing values after the last of those."""
     if frame.empty:
         return True
-    columns = ", ".join(stored_columns(Kind.INTERVALS)[name] for name in IRRADIANCE)
+    names = [*IRRADIANCE, *WEATHER] if with_weather else list(IRRADIANCE)
+    columns = ", ".join(stored_columns(Kind.INTERVALS)[name] for name in names)
     sql = f"""SELECT epoch(time_utc), minutes, {columns} FROM irradiance {_OF_FEED}
               AND time_utc >= ? ORDER BY time_utc LIMIT {len(frame)}"""
     found = connection.execute(sql, [feed.site, feed.source, frame.index[0].tz_convert(None)]).fetchnumpy()
     stored: Floats = np.column_stack([np.ma.filled(np.ma.asarray(values, float), np.nan) for values in found.values()])
-    new = np.column_stack([seconds_of(frame.index), frame[["minutes", *IRRADIANCE]].to_numpy(dtype=float)])
-    return np.array_equal(new[: len(stored)], stored, equal_nan=True) and bool(np.isnan(new[len(stored) :, 2:]).all())
+    new = np.column_stack([seconds_of(frame.index), frame.reindex(columns=["minutes", *names]).to_numpy(dtype=float)])
+    later = frame[list(IRRADIANCE)].iloc[len(stored) :]
+    return np.array_equal(new[: len(stored)], stored, equal_nan=True) and bool(later.isna().all(axis=None))
 
 
 def tables_of(kind: Kind, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from expectations.checks import dropping_checks
-from solarcore.variables import VARIABLES
+from solarcore.variables import IRRADIANCE, VARIABLES, WEATHER
 
 
 class Column(NamedTuple):
@@ -60,6 +60,11 @@ def _time(name: str, comment: str) -> Column:
     return Column(name, "TIMESTAMP", comment)
 
 
+def _readings(names: tuple[str, ...]) -> list[Column]:
+    chosen = (each for each in VARIABLES if each.name in names)
+    return [_number(each.column, "; ".join(filter(None, (f"Mean {each.title}", each.note)))) for each in chosen]
+
+
 SITE = _text("site", "Lower-case slug of the name, with the country for a looked-up or preset city")
 SOURCE = _text("source", "Where the irradiance came from; ends in -monthly for monthly means")
 MODEL = _text("model", "An id from models")
@@ -114,7 +119,14 @@ _TABLES = (
             _text("own_model", "Set by --model; NULL follows the MODEL setting"),
             Column("paused", "BOOLEAN", "Whether nightly leaves it out; the next backfill resumes it"),
             Column("fill_gaps", "BOOLEAN", "Set by --fill-gaps: up to three missing calendar months are estimated"),
+            _text("horizon_source", "pvgis or file, for a site that has rows in horizons; else NULL"),
         ),
+    ),
+    Table(
+        "horizons",
+        "The skyline around each site that has one, linear between its points",
+        (SITE, _number("azimuth_deg", AZIMUTH.comment)),
+        (_number("elevation_deg", "Height of the skyline above the level"),),
     ),
     Table(
         "recommendations",
@@ -142,6 +154,25 @@ _TABLES = (
             _number("diffuse_estimated_pct", "Share of the data whose diffuse light was estimated from GHI"),
             _text("basis", "hours; synthetic-hours, made from monthly means; or monthly-means, by a monthly model"),
             _text("estimated_months", "The calendar months that --fill-gaps estimated, such as nov,dec; NULL if none"),
+        ),
+    ),
+    Table(
+        "installations",
+        "Electricity in a mean year from each usual layout, under the site's horizon, always by perez_1990",
+        (
+            *FEED,
+            _text("layout", "single, rows, east_west, one_axis or two_axis"),
+            _number("gcr", "Ground coverage ratio: the panels' width over the rows' pitch; 0 without neighbours"),
+        ),
+        (
+            TILT.meaning("The best tilt for electricity; 10 for east_west, and NULL for trackers"),
+            AZIMUTH.meaning("Towards the equator; 90 for east_west, and NULL for trackers"),
+            _number("yield_kwh_kwp", "Electricity for each kWp of modules, after all losses"),
+            YEARLY.meaning("Light on the modules, after shading and before reflection"),
+            _number("land_kwh_m2", "Electricity for each m2 of land; NULL where gcr is 0"),
+            _number("shading_loss_pct", "Yield lost against the same angles with no rows and no horizon"),
+            *(column.meaning(f"{column.comment}; for single and rows") for column in BAND),
+            Column("temperature_assumed", "BOOLEAN", "Whether over 1% of the light has no temperature, and takes 20 C"),
         ),
     ),
     Table(
@@ -245,8 +276,9 @@ _TABLES = (
         (*FEED, TIME),
         (
             _whole("minutes", "Length of the interval"),
-            *(_number(each.column, "; ".join(filter(None, (f"Mean {each.title}", each.note)))) for each in VARIABLES),
+            *_readings(IRRADIANCE),
             FLAGS,
+            *_readings(WEATHER),
         ),
     ),
     Table(
@@ -324,9 +356,10 @@ _TABLES = (
             Column("nightly_from", "DATE", "Where nightly keeps it complete from; NULL if it is not enrolled"),
             Column("typical", "BOOLEAN", "A typical year or long-term means, which an import replaces whole"),
             _text("diffuse", "The method for data without diffuse light"),
-            _text("settings", "The model, albedo, diffuse method and version behind its results, as JSON"),
+            _text("settings", "The model, albedo, horizon, constants and version behind its results, as JSON"),
             RUN.meaning("The run that computed its results, and whose checks describe its data"),
             _text("last_error", "Why the latest attempt failed; NULL if it did not"),
+            Column("terrain_shade", "BOOLEAN", "Whether its files came with the terrain's shade in their beam"),
         ),
     ),
     Table(

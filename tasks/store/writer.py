@@ -1,7 +1,6 @@
 """Changes to a draft of the store, loaded through Arrow."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -50,13 +49,18 @@ def replace_tables(connection: Connection, feed: Feed, tables: Mapping[str, pd.D
 
 def put_site(connection: Connection, site: Site, albedo: float) -> None:
     delete(connection, "sites", site=site.key)
-    row = asdict(site) | {
+    horizon = site.horizon
+    row = vars(site) | {
         "albedo": albedo,
         "own_albedo": site.albedo,
         "own_model": site.model,
         "fill_gaps": bool(site.fill_gaps),
+        "horizon_source": None if not horizon else "pvgis" if horizon.from_pvgis else "file",
     }
     insert(connection, "sites", [row], site=site.key)
+    delete(connection, "horizons", site=site.key)
+    points = zip(horizon.azimuths, horizon.elevations, strict=True)
+    insert(connection, "horizons", [{"azimuth_deg": a, "elevation_deg": e} for a, e in points], site=site.key)
 
 
 def put_feed(connection: Connection, feed: Feed) -> None:

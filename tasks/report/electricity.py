@@ -1,0 +1,65 @@
+"""A site's installations in words."""
+
+import json
+
+from solarcore.energy.installation import Layout
+from solarcore.variables import ASSUMED_TEMP_AIR, Kind
+from tasks.sources.catalog import SOURCES
+from tasks.store.feeds import kind_of
+from tasks.store.select import Row
+
+_USUAL_DENSITIES = (0.4, 0.6)
+
+
+def electricity_lines(feed: Row, installations: list[Row]) -> list[tuple[str, str]]:
+    """Word the rows of `installations` for a feed that has an annual answer. `feed` holds its site's row too."""
+    if not installations:
+        return [("Yield", f"not worked out yet: the next night does it, or `solarcore recompute {feed['site']}`")]
+    by_layout = {row["layout"]: row for row in installations}
+    single, one_axis, two_axis = (by_layout[each] for each in (Layout.SINGLE, Layout.ONE_AXIS, Layout.TWO_AXIS))
+
+    def more(row: Row) -> float:
+        return float(100 * (row["yield_kwh_kwp"] / single["yield_kwh_kwp"] - 1)) if single["yield_kwh_kwp"] else 0
+
+    text = f"{single['yield_kwh_kwp']:,.0f} kWh/kWp a year from a single plane at {single['tilt_deg']}°"
+    if feed["horizon_source"]:
+        text += f", after the {single['shading_loss_pct'] or 0:.1f}% that the horizon takes"
+    if single["temperature_assumed"]:
+        text += f"; {assumed_temperature(feed)}"
+    rows = (
+        f"{row['tilt_deg']}° at GCR {row['gcr']:g} ({more(row):+.1f}%)"
+        for row in installations
+        if row["layout"] == Layout.ROWS and row["gcr"] in _USUAL_DENSITIES
+    )
+    trackers = f"one axis {more(one_axis):+.1f}% at GCR {one_axis['gcr']:g}, and two axes {more(two_axis):+.1f}%"
+    return [
+        ("Yield", text),
+        ("Rows", f"the best tilt, and the yield against that plane: {', '.join(rows)}"),
+        (
+            "Tracker",
+            f"against that plane, {trackers}",
+        ),
+    ]
+
+
+def assumed_temperature(feed: Row) -> str:
+    """Say that the temperature is assumed, and how to get it if the feed's source has it."""
+    text = f"{ASSUMED_TEMP_AIR:g} °C is assumed, for lack of temperatures"
+    if feed["nightly_from"] and SOURCES[feed["source"]].has_weather:
+        return f"{text}: `solarcore backfill {feed['site']} --source {feed['source']} --refresh` brings them"
+    return text
+
+
+def terrain_line(feed: Row) -> tuple[str, str]:
+    settings = json.loads(feed["settings"] or "{}")
+    return "Terrain", terrain_note(feed["source"], bool(feed["horizon_source"]), settings.get("beam_is_shaded", False))
+
+
+def terrain_note(source: str, has_horizon: bool, beam_is_shaded: bool) -> str:
+    """Say what follows from a file whose provider has taken the terrain's shade out of the beam."""
+    text = "the file's beam is already shaded by the terrain, so these are not an open site's figures"
+    if beam_is_shaded:
+        return f"{text}; the horizon shades only the diffuse light, and its loss is that part alone"
+    if has_horizon and kind_of(source) is Kind.MONTHLY_MEANS:  # an hour that has lost its beam cannot lose it again
+        return f"{text}; any terrain in your own horizon counts twice, so give only what stands nearer"
+    return text
