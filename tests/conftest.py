@@ -36,6 +36,7 @@ def pytest_configure(config):
         SOLARCORE_HOME=str(config.prefect_home.path / "unused"),
         SOLARCORE_POWER_URL=closed,
         SOLARCORE_CAMS_URL=closed,
+        SOLARCORE_PVGIS_URL=closed,
         SOLARCORE_HTTP_BACKOFF_SECONDS="0.02",
     )
     only_unit = all("unit" in Path(argument).parts for argument in config.args)

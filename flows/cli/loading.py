@@ -86,7 +86,7 @@ def backfill(
     name: options.Name = None,
     lat: options.Latitude = None,
     lon: options.Longitude = None,
-    source: Annotated[str, Option(help="nasa-power, nasa-power-monthly or cams.")] = "nasa-power",
+    source: Annotated[str, Option(help="nasa-power, nasa-power-monthly, cams or pvgis.")] = "nasa-power",
     start: Annotated[str | None, Option(metavar="DATE", help="A date or a year. Default: ten years back.")] = None,
     end: Annotated[
         str | None, Option(metavar="DATE", help="Default: the end of last year, or today with --start.")

@@ -26,6 +26,7 @@ class Settings(BaseSettings):
     cams_url: str = Field("https://api.soda-solardata.com/service/wps", pattern=_URL, description="SoDa's CAMS address")
     cams_email: SecretStr | None = Field(None, description="An address registered at SoDa")
     cams_requests_per_day: int = Field(100, ge=1, description="SoDa's quota, counted across runs by UTC day")
+    pvgis_url: str = Field("https://re.jrc.ec.europa.eu/api/v5_3", pattern=_URL, description="PVGIS's base address")
     http_timeout_seconds: float = Field(60, gt=0, description="How long a source may stay silent")
     http_backoff_seconds: float = Field(1, ge=0, description="The first wait before a retry; it then doubles")
     dask_address: str | None = Field(None, description="A Dask scheduler to validate and compute on")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from solarcore.variables import IRRADIANCE
+from solarcore.variables import IRRADIANCE, WEATHER
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal
@@ -14,10 +14,14 @@ from tasks.formats.parsing.stamps import check_has_times
 from tasks.formats.parsing.table import Table, delimiter_of, split
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.pvgis_clock import timed_series
+from tasks.formats.pvgis_header import WEATHER_UNITS, with_terrain_shade
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.formats.tmy import station_header
 
 _FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 13: "ghi", 14: "dni", 15: "dhi"}
+_FIELDS |= {6: "temp_air", 21: "wind_speed"}
+_LEAST_FIELDS = 16
+_WEATHER_FILL_VALUES = {"temp_air": 99.9, "wind_speed": 999}
 _FILL_VALUE = 9999
 _TYPICAL_SOURCES = r"(?i)TMY|IWEC|CWEC|TRY|SWERA|Meteonorm|\bMN\d"
 
@@ -32,13 +36,17 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     ):
         return None
     first = next((number for number, line in enumerate(document.head) if re.match(r'[ "]*\d', line)), None)
-    if first is None or (width := len(split(document.head[first]))) <= max(_FIELDS):
+    if first is None or (width := len(split(document.head[first]))) < _LEAST_FIELDS:
         raise Refusal("it is cut off before its first whole row: download it again", len(document.head))
     latitude, longitude, zone, elevation = location[6:10]
     metadata = station_header("EPW", location[1], zone, latitude, longitude, elevation)
     names = [_FIELDS.get(position, "unused") for position in range(width)]
+    metadata = replace(metadata, units=metadata.units | WEATHER_UNITS, columns={role: role for role in WEATHER})
     rows, metadata = read_rows(Table(document, names, delimiter_of(document.head[first]), first), metadata, options)
     check_has_times(rows)
+    rows = rows.assign(
+        **{name: rows[name].where(rows[name] < fill) for name, fill in _WEATHER_FILL_VALUES.items() if name in rows}
+    )
 
     # The minute field is 0 or 60 at the writer's whim, so an hour's rows are placed by their order.
     per_hour = int(document.find(r"DATA PERIODS\W+\d+\W+(\d{1,9})") or 1)
@@ -58,7 +66,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if lag is None and (location[1], location[4]) != ("unknown", "ECMWF/ERA"):
         return to_series(rows, metadata, options)
     # PVGIS puts the UTC stamps of its CSV one hour on, whatever zone the first line gives.
-    return timed_series(rows, replace(metadata, format="PVGIS EPW", zone="UTC", lag_hours=-1), options, lag)
+    metadata = with_terrain_shade(replace(metadata, format="PVGIS EPW", zone="UTC", lag_hours=-1))
+    return timed_series(rows, metadata, options, lag)
 
 
 def _without_unfilled_components(rows: pd.DataFrame, metadata: FileMetadata) -> tuple[pd.DataFrame, FileMetadata]:

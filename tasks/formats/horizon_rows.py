@@ -16,7 +16,8 @@ WHAT_TO_GIVE = "give PVGIS's horizon download, or rows of azimuth and elevation 
 
 _MAX_LINE = 100_000
 _NUMBER = re.compile(r"'?([-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?) ?(?:°|deg)?")
-_MISSING = re.compile(r"nan?|#?n/a|null|none|-?inf|#[a-z/0]+[!?]|[-?]+")
+_ERROR_CELL = r"#n/a|#(?:div/0|value|ref|num|name|null)[!?]"
+_MISSING = re.compile(rf"nan?|n/a|null|none|-?inf|[-?]+|{_ERROR_CELL}")
 _COMMENT = re.compile(r"#|//|[!%*]|;\s*[a-z]{2}")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
 _AZIMUTH = re.compile(r"(?:horizon)?(?:a|az|azi|azim|azimuth?|bearing|direction)(?:angle)?(?:deg(?:rees)?)?")
@@ -109,7 +110,8 @@ def _unwrapped(line: str) -> str:
 
 def _cells(text: str) -> list[str]:
     """Split a line, leaving out empty cells. A comma separates only where nothing else does."""
-    text = re.split(r"(?<=[\s,;])#(?=\s)", text)[0].lstrip("# ") if not _MISSING.fullmatch(text) else text
+    if not re.match(_ERROR_CELL, text):
+        text = re.split(r"(?<=[\s,;])#(?=\s)", text)[0].lstrip("# ")
     mark = next((mark for mark in "\t;|" if mark in text), None)
     if mark is None:
         bare = _BRACKETS.sub("", text)
@@ -124,6 +126,8 @@ def _is_data(line: _Line) -> bool:
     first = line.cells[0] if line.cells else ""
     if _MISSING.fullmatch(first):
         return set(first) != {"-"} or any(map(_NUMBER.fullmatch, line.cells))  # or it is a rule under the header
+    if re.match(r"(?:about|approx\.?|ca\.?|[~<>≈]) ?-?[0-9]", line.text):
+        return True
     if _COMMENT.match(line.text) or re.search(r"^\D*[^\W\d_]{2}|[0-9] ?(?!deg)[^\W\d_]{3}", first):
         return False
     return bool(re.match(r"[-+]?[0-9]", first)) or any(map(_NUMBER.fullmatch, line.cells[1:2]))

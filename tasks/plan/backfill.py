@@ -70,6 +70,8 @@ class BackfillPlan(Plan):
                 Purpose.REFRESH if call.refresh else Purpose.BACKFILL,
             )
             jobs.append(self.job(purpose, site, feed, wanted=wanted))
+        if self.source.archive_end and any(len(day or "") > len("2024") for day in (call.start, call.end)):
+            say(f"{self.source.title} serves whole years, so this backfill takes {self.wanted}.")
         for note in resolver.notes:
             say(note)
         return jobs + self.followers(jobs, feeds)
@@ -140,22 +142,23 @@ def _region(row: SiteRow, say: Say) -> str | None:
 
 
 def _wanted_days(call: BackfillOptions, source: OnlineSource) -> Span:
-    """Work out the days to load: by default the last ten whole years; with a start alone, up to today."""
+    """Work out the days to load: by default the last ten whole years; with a start alone, up to the latest."""
     if source.kind is Kind.MONTHLY_MEANS and (call.start or call.end):
         raise InputError(f"{source.name} is a fixed long-term mean: leave out --start and --end.")
     start = _date(call.start, "--start", 1, 1) if call.start else None
-    default_end = now.today() if start else date(now.today().year - 1, 12, 31)
+    latest = source.archive_end or now.today()
+    default_end = latest if start or source.archive_end else date(latest.year - 1, 12, 31)
     end = _date(call.end, "--end", 12, 31) if call.end else default_end
     if start and call.end and end < start:
         raise InputError(f"The end {end} is before the start {start}: swap --start and --end.")
-    start = start or date(max(min(end, now.today()).year - _DEFAULT_YEARS + 1, 1), 1, 1)
+    start = start or date(max(min(end, latest).year - _DEFAULT_YEARS + 1, 1), 1, 1)
     wanted = Span(max(start, source.first_date), min(end, source.last_served))
     if wanted.last < wanted.first:
         raise InputError(
             f"{source.title} serves {source.first_date} to {source.last_served}: "
             "give a --start and --end that reach into that."
         )
-    return wanted
+    return wanted.whole_years() if source.archive_end else wanted
 
 
 def _date(text: str, option: str, month: int, day: int) -> date:

@@ -21,6 +21,7 @@ from tasks.store.readings import hours_by_day
 
 REVISION_DAYS = 60
 AWAITED_DAYS = 366  # a source that has been silent for longer is not about to speak, and those days count as a gap
+_SENT_DAYS = 0.9  # an archive has sent a year if this share of its days has a value, if only a night's zero
 _MOST_GAPS_A_YEAR = 3  # more are asked for in one request, which spares a quota
 
 
@@ -31,11 +32,29 @@ def missing_spans(job: SiteJob, connection: Connection, attempts: Attempts) -> l
     nightly, refresh = job.purpose is Purpose.NIGHTLY, job.purpose is Purpose.REFRESH
     if job.feed.kind is Kind.MONTHLY_MEANS:  # one request holds it all, and it is revised about once a year
         return [job.wanted] if refresh or not job.feed.results or (nightly and not attempts.asked) else []
+    source = SOURCES[job.feed.source]
     if refresh:
-        spans = _by_year(_days(job.wanted))
+        spans = _by_year(_days(job.wanted.whole_years() if source.archive_end else job.wanted))
+    elif source.archive_end:
+        spans = archive_spans(job.wanted, hours_by_day(connection, job.feed), attempts, nightly)
     else:
         spans = (nightly_spans if nightly else backfill_spans)(job.wanted, hours_by_day(connection, job.feed), attempts)
-    return joined(spans, SOURCES[job.feed.source].years_per_request)
+    return joined(spans, source.years_per_request)
+
+
+def archive_spans(wanted: Span, stored: pd.Series, attempts: Attempts, nightly: bool) -> list[Span]:
+    """List the years that a fixed archive has not yet sent. The gaps in those that it has sent are never filled."""
+    waiting = [Span(asked.first_date, asked.last_date) for asked in attempts.asked if asked.answered_through]
+    spans = []
+    for year in _by_year(_days(wanted.whole_years())):
+        left_out = [each for each in attempts.left_out if each.span.overlaps(year)]
+        if left_out:
+            is_due = not nightly or any(each.retry_on <= now.today() for each in left_out)
+        else:
+            is_due = _days(year).isin(stored.index).mean() < _SENT_DAYS and not any(map(year.overlaps, waiting))
+        if is_due:
+            spans.append(year)
+    return spans
 
 
 def backfill_spans(wanted: Span, stored: pd.Series, attempts: Attempts) -> list[Span]:

@@ -19,12 +19,21 @@ _NIGHTS_A_ROUND = 30
 _LEAST_SCOUTS = 3
 _LAST_ANSWERED = """SELECT site, source, max(started_at) FROM run_sites JOIN runs USING (run_id)
                     WHERE run_sites.requests > 0 GROUP BY ALL"""
+# Of a fixed archive, a night asks only for what a backfill wanted and did not get.
+_FAILED_BACKFILLS = """
+    SELECT site, source, greatest(min((runs.settings ->> '$.options.start')::DATE), min(nightly_from)) AS first,
+        max((runs.settings ->> '$.options.end')::DATE) AS last
+    FROM run_sites JOIN runs USING (run_id) JOIN feeds USING (site, source)
+    WHERE flow = 'backfill' AND outcome = 'failed' GROUP BY site, source HAVING first <= last"""
 
 
 @dataclass(frozen=True)
 class NightlyPlan(Plan):
     def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
         sites, attempts = stored_sites(connection), stored_attempts(connection)
+        unfinished = {
+            (site, source): Span(*days) for site, source, *days in connection.execute(_FAILED_BACKFILLS).fetchall()
+        }
         by_source: dict[str, list[SiteJob]] = {}
         recomputed = []
         for key, feed in stored_feeds(connection).items():
@@ -32,9 +41,11 @@ class NightlyPlan(Plan):
             if job.site.paused:
                 continue
             if feed.nightly_from:
-                wanted = Span(feed.nightly_from, SOURCES[feed.source].last_served)
+                source = SOURCES[feed.source]
+                wanted = unfinished.get(key) if source.archive_end else Span(feed.nightly_from, source.last_served)
                 asking = replace(job, purpose=Purpose.NIGHTLY, wanted=wanted)
-                if feed.kind is Kind.INTERVALS or feed.last_error or missing_spans(asking, connection, attempts[key]):
+                grows = feed.kind is Kind.INTERVALS and not source.archive_end
+                if grows or feed.last_error or missing_spans(asking, connection, attempts[key]):
                     by_source.setdefault(feed.source, []).append(asking)
                     continue
             if job.is_outdated:

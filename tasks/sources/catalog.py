@@ -1,10 +1,10 @@
 """The online sources. A new one is one module and one entry here."""
 
 from solarcore.errors import InputError
-from tasks.sources import cams, power
+from tasks.sources import cams, power, pvgis
 from tasks.sources.online import OnlineSource
 
-SOURCES = {source.name: source for source in (power.HOURLY, power.MONTHLY, cams.HOURLY)}
+SOURCES = {source.name: source for source in (power.HOURLY, power.MONTHLY, cams.HOURLY, pvgis.HOURLY)}
 
 
 def online_source(name: str) -> OnlineSource:

@@ -39,6 +39,15 @@ class Client:
 
     def download(self, site: Site, span: Span) -> bytes:
         """Ask for one span until a whole reply comes, or raise a FetchError."""
+        return self._ask(site, self.source.url(self._settings, site, span))
+
+    def download_horizon(self, site: Site) -> bytes:
+        """Ask for the terrain's horizon in the same way."""
+        if self.source.horizon_url is None:
+            raise FetchError("serves no horizons")
+        return self._ask(site, self.source.horizon_url(self._settings, site))
+
+    def _ask(self, site: Site, url: str) -> bytes:
         backoff = self._settings.http_backoff_seconds
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(TransientError),
@@ -48,7 +57,7 @@ class Client:
             reraise=True,
         )
         try:
-            body = retrying(self._attempt, self.source.url(self._settings, site, span))
+            body = retrying(self._attempt, url)
         except transport.NoConnectionError as error:
             raise self._limiter.close(UnreachableError(str(error))) from None
         except ForbiddenError as error:

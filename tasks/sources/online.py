@@ -28,6 +28,9 @@ class Span(NamedTuple):
     def overlaps(self, other: Span) -> bool:
         return self.first <= other.last and other.first <= self.last
 
+    def whole_years(self) -> Span:
+        return Span(date(self.first.year, 1, 1), date(self.last.year, 12, 31))
+
     def within_years(self, first: int, last: int) -> Span:
         return Span(max(self.first, date(first, 1, 1)), min(self.last, date(last, 12, 31)))
 
@@ -81,16 +84,18 @@ class OnlineSource:
     title: str
     kind: Kind
     first_date: date
-    usual_lag_days: int  # data this old are up to date
-    unserved_days: int  # the latest days, which must not be asked for
     url: Callable[[Settings, Site, Span], str]
     check: Callable[[int, bytes], None]  # raises FetchError unless the status and the body are those of whole data
     parse: Callable[[bytes], SiteSeries]  # raises FetchError
     limits: Callable[[Settings], Limits]
     secret: Callable[[Settings], str | None] = lambda _: None  # raises InputError if it is needed and unset
+    horizon_url: Callable[[Settings, Site], str] | None = None
+    usual_lag_days: int = 0  # data this old are up to date
+    unserved_days: int = 0  # the latest days, which must not be asked for
+    archive_end: date | None = None  # the last day of a fixed archive, which serves whole years and never changes
     years_per_request: int = 1  # calendar years
     publishes_all_at_once: bool = False  # new data come for all places together, so a few sites tell for the rest
 
     @property
     def last_served(self) -> date:
-        return now.today() - timedelta(self.unserved_days)
+        return self.archive_end or now.today() - timedelta(self.unserved_days)

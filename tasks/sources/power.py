@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,8 @@ from urllib.parse import urlencode
 
 from solarcore.errors import InputError
 from solarcore.variables import Kind
-from tasks.sources.online import FetchError, Limits, OnlineSource, Span, TransientError, status_error
+from tasks.sources.json_replies import check_whole, document_of
+from tasks.sources.online import FetchError, Limits, OnlineSource, Span, status_error
 
 if TYPE_CHECKING:
     from tasks.config.settings import Settings
@@ -35,9 +35,8 @@ def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
 
 def _check(status: int, body: bytes) -> None:
     if status != 200:
-        raise status_error(status, _complaint(_document(body)))
-    if not body.lstrip().startswith(b"{") or body.count(b"{") != body.count(b"}"):
-        raise TransientError("sent a reply that is cut off or not JSON")
+        raise status_error(status, _complaint(document_of(body)))
+    check_whole(body)
 
 
 def _parse(body: bytes, parameters: tuple[str, ...]) -> SiteSeries:
@@ -50,13 +49,6 @@ def _parse(body: bytes, parameters: tuple[str, ...]) -> SiteSeries:
     if missing := [code for code in parameters if code not in series.how["parameters"].split(",")]:
         raise FetchError(f"left {' and '.join(missing)} out of its reply")
     return series
-
-
-def _document(body: bytes) -> Any:
-    try:
-        return json.loads(body)
-    except ValueError:
-        return None
 
 
 def _complaint(document: Any) -> str:
@@ -77,7 +69,6 @@ HOURLY = OnlineSource(
     kind=Kind.INTERVALS,
     first_date=date(2001, 1, 1),
     usual_lag_days=185,  # three to five months, and then a whole month is published at once
-    unserved_days=0,
     url=_hourly_url,
     check=_check,
     parse=lambda body: _parse(body, _HOURLY),

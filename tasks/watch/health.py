@@ -81,7 +81,8 @@ def health_of(home: Home) -> Health:
     notes: list[Alert] = []
     for feed in feeds:
         left_out = attempts[feed["site"], feed["source"]].left_out
-        newer = [each for each in left_out if each.last_date > (feed["last_date"] or date.min)]
+        grows = not (feed["source"] in SOURCES and SOURCES[feed["source"]].archive_end and feed["last_date"])
+        newer = [each for each in left_out if grows and each.last_date > (feed["last_date"] or date.min)]
         feed["freshness"] = _freshness(feed, stalled=bool(newer))
         attention += _feed_alerts(feed)
         notes += _unused(feed)
@@ -129,6 +130,8 @@ def _days_behind(feed: Row) -> int:
     """Count the days that the source was asked for and did not have, if they are more than is usual for it."""
     if not (feed["nightly_from"] and feed["asked_through"]) or (feed["months"] and not feed["last_date"]):
         return 0
+    if SOURCES[feed["source"]].archive_end:
+        return 0
     days: int = (feed["asked_through"] - (feed["last_date"] or feed["nightly_from"])).days
     return days if days > SOURCES[feed["source"]].usual_lag_days else 0
 
@@ -138,6 +141,8 @@ def _freshness(feed: Row, stalled: bool) -> str:
         return "imported"
     if feed["paused"] or not feed["last_date"]:
         return "paused" if feed["paused"] else "up to date" if feed["months"] else "no data yet"
+    if SOURCES[feed["source"]].archive_end:
+        return "fixed archive"
     lag, age = SOURCES[feed["source"]].usual_lag_days, (now.today() - feed["last_date"]).days
     if stalled:
         return f"{age} d old: what follows is left out"

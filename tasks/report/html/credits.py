@@ -11,7 +11,7 @@ _PROVIDERS = {
     "CAMS": "Copernicus Atmosphere Monitoring Service (CAMS) radiation service, delivered by SoDa",
     "HelioClim-3": "HelioClim-3, by MINES Paris and Transvalor, delivered by SoDa",
     "TMY": "Typical meteorological years of the US National Renewable Energy Laboratory (NREL)",
-    "PVGIS": "PVGIS typical years, by the European Commission's Joint Research Centre",
+    "PVGIS": "PVGIS © European Union, by the European Commission's Joint Research Centre",
     "SAM/NSRDB": "Files in the format of NREL's SAM and National Solar Radiation Database",
 }
 _PAPERS_FILE = "monthly_sites.csv"

@@ -126,6 +126,8 @@ def test_real_files(name, place, points):
         (PLAIN + "90,4", "the azimuth 90 has the elevations 20.5 and 4"),
         (PLAIN + "300,", "line 5: '300' has 1 value"),
         (PLAIN + "3OO,5", "line 5"),
+        ("#DIV/0!,4\n" + PLAIN, "line 1: '#div/0!' is not an angle"),
+        ("about 4\n5\n3", "line 1"),
         (PLAIN + "300,high", "line 5: 'high' is not an angle"),
         ("5\n3\n2\nNaN", "line 4: 'nan' is not an angle"),
         ("azimuth (rad),elevation (rad)\n-1,0.1\n1,0.2", "in rad"),
