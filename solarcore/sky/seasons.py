@@ -22,6 +22,7 @@ class Season(NamedTuple):
     months: list[int]  # from 0, in the order asked for
     skies: list[tuple[Sky, Floats]]  # each with a weight for every row of its `months`
     days: Floats  # that each of the 12 calendar months stands for; 0 if it is dark or not asked for
+    dates: tuple[date, date] | None  # the first and the last day, if it is not the whole record
 
 
 class MissingMonthsError(InputError):
@@ -65,8 +66,8 @@ def parse_day(given: str | int | date | None, is_end: bool) -> date | None:
 
 def season_of(record: Record, months: list[int] | None, start: date | None, end: date | None) -> Season:
     """Weigh the record's months so that their sums are a mean season's. Dates are in local mean solar time."""
-    if start or end:
-        sky, weight, touched = _between(record, start, end)
+    if dates := _dates(record, start, end) if start or end else None:
+        sky, weight, touched = _between(record, *dates)
         skies, asked = [(sky, weight)], [month for month in months or touched if month in touched]
         if not asked:
             raise InputError("None of the months lies between the start and the end: change one or the other.")
@@ -82,17 +83,16 @@ def season_of(record: Record, months: list[int] | None, start: date | None, end:
         skies[index] = sky, weight * np.isin(month, asked)
         days += np.bincount(month, weight * sky.months["days"], 12)
     if missing := [month for month in asked if lit[month] and not days[month]]:
-        could_fill = not (start or end) and np.sum(~dark_months(record.latitude) & (days == 0)) <= MAX_ESTIMATED_MONTHS
+        could_fill = not dates and np.sum(~dark_months(record.latitude) & (days == 0)) <= MAX_ESTIMATED_MONTHS
         raise (MissingMonthsError if could_fill else InputError)(
             f"The data cover under 90% of {_names(missing)}: load more, or choose other months."
         )
-    return Season(asked, skies, days * lit)
+    return Season(asked, skies, days * lit, dates)
 
 
-def _between(record: Record, start: date | None, end: date | None) -> tuple[Sky, Floats, list[int]]:
-    """Cut the record to these days. Gives its months' weights too, and the calendar months that the days touch."""
-    sky = record.sky or record.synthetic
-    if sky is None or record.means["year"].isna().any():
+def _dates(record: Record, start: date | None, end: date | None) -> tuple[date, date]:
+    """Check the dates against the record, whose first or last day stands in for one that is not given."""
+    if record.means["year"].isna().any() or not record.skies:
         raise InputError("Long-term monthly means have no dates: choose months instead of a start and an end.")
     years, numbers = record.means["year"].to_numpy(dtype=int), record.means["month"].to_numpy()
     held = pd.PeriodIndex.from_fields(year=years, month=numbers, freq="M")
@@ -102,10 +102,14 @@ def _between(record: Record, start: date | None, end: date | None) -> tuple[Sky,
         raise InputError(f"The end {last} is before the start {first}: swap them.")
     if not earliest <= first <= last <= latest:
         raise InputError(f"The data run from {earliest} to {latest}: give a start and an end within that.")
-    dates = pd.date_range(first, last)
-    if not record.sky and not (dates[0].is_month_start and dates[-1].is_month_end):
+    if not record.sky and not (first.day == 1 and pd.Timestamp(last).is_month_end):
         raise InputError("Monthly means say nothing of single days: start on a month's first day and end on a last.")
+    return first, last
 
+
+def _between(record: Record, first: date, last: date) -> tuple[Sky, Floats, list[int]]:
+    """Cut the record to these days. Gives its months' weights too, and the calendar months that the days touch."""
+    sky, dates = record.skies[0], pd.date_range(first, last)
     days = sky.days.reindex(dates, fill_value=0).assign(days=1, share=1 / dates.days_in_month)
     months = days.groupby([dates.year.rename("year"), dates.month.rename("month")]).sum().reset_index()
     months["coverage"] = coverage_of(months)

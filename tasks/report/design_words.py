@@ -64,7 +64,7 @@ class DesignWords:
         """Say what the answer assumes, and what the checks found."""
         design, feed, choices = self.design, self.inputs.feed, self.inputs.choices
         estimated = [month for month in design.record.estimates["month"] if month - 1 in design.season.months]
-        dated = design.brief.start or design.brief.end
+        dated = design.season.dates
         terrain = terrain_note(feed.source, bool(choices.horizon), choices.beam_is_shaded)
         lines = [
             ("Basis", "" if design.record.sky else "synthetic hours, made from the monthly means"),
@@ -112,11 +112,12 @@ class DesignWords:
         season = (
             "a year" if len(months) == 12 else f"in {f'{names[0]} to {names[-1]}' if in_a_row else ', '.join(names)}"
         )
-        if not (brief.start or brief.end):
+        if not self.design.season.dates:
             return season
-        dates = " ".join(f"{word} {day}" for word, day in (("from", brief.start), ("to", brief.end)) if day)
-        once = brief.start and brief.end and (brief.end - brief.start).days < 365 and not brief.months
-        return dates if once else f"{season} (the mean of the data {dates})"
+        first, last = self.design.season.dates
+        if (last - first).days > 365:
+            return f"{season}, as a mean of {first} to {last}"
+        return f"{season}, within {first} to {last}" if brief.months else f"from {first} to {last}"
 
     def _weakest(self) -> str:
         if not self.design.brief.worst_month:

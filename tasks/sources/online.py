@@ -93,6 +93,7 @@ class OnlineSource:
     usual_lag_days: int = 0  # data this old are up to date
     unserved_days: int = 0  # the latest days, which must not be asked for
     archive_end: date | None = None  # the last day of a fixed archive, which serves whole years and never changes
+    has_weather: bool = False  # temperature and wind come in the same reply
     years_per_request: int = 1  # calendar years
     publishes_all_at_once: bool = False  # new data come for all places together, so a few sites tell for the rest
 

@@ -73,6 +73,7 @@ HOURLY = OnlineSource(
     check=_check,
     parse=lambda body: _parse(body, _HOURLY),
     limits=lambda settings: Limits(at_once=4, per_minute=settings.power_requests_per_minute),
+    has_weather=True,
     years_per_request=5,  # a reply's size is capped, at about 30 parameter-years
     publishes_all_at_once=True,
 )
@@ -82,5 +83,6 @@ MONTHLY = replace(
     kind=Kind.MONTHLY_MEANS,
     url=lambda settings, site, _: _url(settings, "climatology", _MONTHLY, site),
     parse=lambda body: _parse(body, _MONTHLY),
+    has_weather=False,
     publishes_all_at_once=False,
 )

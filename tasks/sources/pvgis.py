@@ -69,5 +69,6 @@ HOURLY = OnlineSource(
     check=_check,
     parse=_parse,
     limits=lambda _: Limits(at_once=2, per_minute=120),  # it allows 30 a second
+    has_weather=True,
     years_per_request=10,  # of up to 1.5 MB each
 )
