@@ -6,6 +6,7 @@ import timeit
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import pvlib
 
 import solarcore
@@ -13,6 +14,7 @@ from benchmarks.measuring import LATITUDE, LONGITUDE, Figure, run, weather
 from solarcore.arrays import Floats
 from solarcore.planes.transposition import plane_under
 from solarcore.sky.prepare import Sky
+from tests.loopback import made_up_weather
 
 PVLIB_NAMES = {
     "liu_jordan": "isotropic",
@@ -90,4 +92,5 @@ def twenty_years(peer: float) -> Figure:
 
 if __name__ == "__main__":  # in a process of its own, for its memory
     frame, analyze = weather(2001, 20), solarcore.analyze
+    frame = frame.join(made_up_weather(pd.DatetimeIndex(frame.index)))
     print(min(timeit.repeat(lambda: analyze(frame, LATITUDE, LONGITUDE), number=1, repeat=3)))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it; pvlib's side uses no BLAS
 
-from benchmarks import commands, library, monthly, stages
+from benchmarks import commands, electricity, library, monthly, stages
 from benchmarks.measuring import Figure
 from solarcore.arrays import Floats
 
@@ -39,6 +39,7 @@ def _processor() -> str:
 
 def _figures(peer: float, answers: Floats, cities: int, folder: Path, notes: list[str]) -> Iterator[Figure]:
     yield from library.sweeps(peer, answers, notes)
+    yield electricity.against_a_parametric_run()
     yield library.twenty_years(peer)
     yield from monthly.means_against_hours(cities)
     yield from commands.at_scale(peer, cities, folder, notes)

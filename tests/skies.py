@@ -43,6 +43,16 @@ def typical_year(name="723170TYA.CSV"):
     return _typical(name).copy()
 
 
+@cache
+def _typical_weather(name):
+    data, _ = pvlib.iotools.read_tmy3(PVLIB_DATA / name, coerce_year=2001)
+    return data[["temp_air", "wind_speed"]].astype(float).shift(-1, freq="h").tz_convert("UTC")
+
+
+def typical_year_with_weather(name="723170TYA.CSV"):
+    return typical_year(name).join(_typical_weather(name))
+
+
 def greensboro_between(start, end):
     """Greensboro's typical year, repeated over any run of UTC days."""
     year = typical_year()

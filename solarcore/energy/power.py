@@ -51,7 +51,7 @@ class Plant:
         for light in self._chunks:
             faces = faces_of(installation, light, self.horizon, alone)
             for face in faces:
-                sums += [light.by_month(each) / len(faces) for each in self._stages(face, light)]
+                sums += [light.by_month(each) / len(faces) for each in face_power(face, light, self.system)]
         irradiation, absorbed, direct_current = sums
         return Output(irradiation, absorbed, direct_current, direct_current * (1 - self.system.losses / 100))
 
@@ -59,14 +59,15 @@ class Plant:
     def _chunks(self) -> list[Light]:
         return [chunk.under(self.horizon, self.beam_is_shaded) for chunk in self.light.chunks()]
 
-    def _stages(self, face: Face, light: Light) -> tuple[Floats, Floats, Floats]:
-        """Compute the incident and the absorbed light in W/m², and the power in W/kWp."""
-        incident = face.sun + face.sky + face.ground
-        diffuse = (pvlib.iam.martin_ruiz_diffuse if np.ndim(face.tilt) else _diffuse_at_one_tilt)(face.tilt)
-        # In single precision, which is good to a millionth here and several times as fast.
-        incidence = np.degrees(np.arccos(np.clip(face.cos_incidence.astype(np.float32), 0, 1)))
-        direct = pvlib.iam.martin_ruiz(incidence, np.float32(0.16))
-        absorbed = face.sun * direct + face.sky * diffuse["sky"] + face.ground * diffuse["ground"]
-        module = pvlib.temperature.faiman(incident, light.temp_air, light.wind_speed, **_FAIMAN)
-        power = pvlib.pvsystem.pvwatts_dc(absorbed, module, 1000, self.system.temperature_coefficient / 100)
-        return incident, absorbed, power
+
+def face_power(face: Face, light: Light, system: System) -> tuple[Floats, Floats, Floats]:
+    """Compute the incident and the absorbed light in W/m², and the direct current in W/kWp."""
+    incident = face.sun + face.sky + face.ground
+    diffuse = (pvlib.iam.martin_ruiz_diffuse if np.ndim(face.tilt) else _diffuse_at_one_tilt)(face.tilt)
+    # In single precision, which is good to a millionth here and several times as fast.
+    incidence = np.degrees(np.arccos(np.clip(face.cos_incidence.astype(np.float32), 0, 1)))
+    direct = pvlib.iam.martin_ruiz(incidence, np.float32(0.16))
+    absorbed = face.sun * direct + face.sky * diffuse["sky"] + face.ground * diffuse["ground"]
+    module = pvlib.temperature.faiman(incident, light.temp_air, light.wind_speed, **_FAIMAN)
+    power = pvlib.pvsystem.pvwatts_dc(absorbed, module, 1000, system.temperature_coefficient / 100)
+    return incident, absorbed, power

@@ -24,6 +24,8 @@ from solarcore.sky.seasons import season_of
 from solarcore.studies.installations import installation_row, plant_of
 from solarcore.tabulate import rounded
 
+_WORTH_TURNING = 5e-4  # a smaller gain leaves a plane facing the equator, as a flat one always does
+
 
 def design(
     frame: pd.DataFrame,
@@ -191,9 +193,11 @@ class Design:
             ways.append(towards._replace(azimuth=best_azimuth(self.plant, towards, self._score, tilt is None)))
         if tilt is None:
             ways = [way._replace(tilt=self._best_tilt(way).tilt) for way in ways]
-        # Flat faces no way, so it keeps the equator's azimuth.
-        options = (self._option(way) for way in ways if way.tilt or way is ways[0])
-        return max(options, key=lambda option: option.score)
+        best = self._option(ways[0])
+        for option in map(self._option, ways[1:]):
+            if option.score > best.score * (1 + _WORTH_TURNING):
+                best = option
+        return best
 
     def _best_tilt(self, installation: Installation) -> BestTilt:
         return best_tilt(self.plant, installation, self._score)

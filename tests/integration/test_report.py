@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import Page, sync_playwright
 
 from solarcore import MODELS, analyze
+from solarcore.energy.horizon import Horizon
 from solarcore.periods import MONTHS
 from tasks.report.answers import answers_for
 from tasks.report.page import render_report
@@ -22,7 +23,7 @@ from tests.skies import GREENSBORO, made_up_sky, typical_year
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SCRIPT, BOLD, FORMULA, ARABIC = "</script><img src=x onerror=alert(1)>", "<b>x</b>", "=1+1", "عمّان"
-MONTHLY = {"curves", "map", "months", "gains", "coverage"}
+MONTHLY = {"curves", "map", "months", "gains", "density", "coverage"}
 HOURLY = MONTHLY | {"optima", "deviation"}
 PHONE = {"width": 390, "height": 800}
 # What Plotly holds for each chart that it has drawn, and how many marks it made of that.
@@ -35,7 +36,7 @@ CHARTS = """() => [...document.querySelectorAll("figure")].map(figure => ({
 
 
 def add(store, site, source, frame, *, typical=False, how=None, clock="pass"):
-    tables = analyze(frame, site.latitude, site.longitude)
+    tables = analyze(frame, site.latitude, site.longitude, horizon=site.horizon)
     model = "klein_theilacker" if "month" in frame else "perez_1990"
     feed = Feed(site.key, source, typical=typical, results=Results({"model": model}, "run"))
     names = {"site": site.key, "source": source, "run_id": "run"}
@@ -60,7 +61,7 @@ def fill(store):
     )
     add(
         store,
-        Site(SCRIPT, -12.5, 130.8),
+        Site(SCRIPT, -12.5, 130.8, horizon=Horizon((0, 90, 200), (30, 5, 12))),
         "nasa-power",
         years,
         how={"format": "NASA POWER JSON", "version": "v2.8"},
@@ -80,7 +81,7 @@ SOUTHERN, SHORT, MEANS, EQUATORIAL = map(slug, (SCRIPT, FORMULA, ARABIC, BOLD))
 EXPECTED_KINDS = {
     ("greensboro-us", "typical-year"): HOURLY,
     ("greensboro-us", "mast"): HOURLY | {"scores"},
-    (SOUTHERN, "nasa-power"): HOURLY | {"years"},
+    (SOUTHERN, "nasa-power"): HOURLY | {"years", "horizon"},
     ("longyearbyen", "file"): HOURLY,
     (SHORT, "file"): {"months", "coverage"},
     (MEANS, "file-monthly"): MONTHLY,

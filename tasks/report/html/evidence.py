@@ -34,6 +34,7 @@ _CHART_FACTS = {
             list(least_risk ORDER BY tilt_deg) AS least_risk
         FROM model_deviation WHERE {feed} GROUP BY ALL ORDER BY model""",
     "schedules": "SELECT * FROM schedules WHERE {feed} AND {model} ORDER BY month",
+    "horizon": "SELECT site, source, azimuth_deg, elevation_deg FROM horizons JOIN feeds USING (site) WHERE {feed}",
     "checks": "SELECT * FROM quality_checks WHERE {feed} AND {run} ORDER BY outcome = 'pass', check_name",
     "replies": """
         SELECT site, source, origin, how ->> 'format' AS format, how ->> 'version' AS version,

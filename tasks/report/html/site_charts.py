@@ -5,6 +5,7 @@ from solarcore.place import equator_azimuth
 from solarcore.variables import Basis
 from tasks.report.answers import facing, plane
 from tasks.report.html.chart import Chart, columns
+from tasks.report.html.electricity_charts import density_chart, horizon_chart
 from tasks.report.html.evidence import Evidence
 from tasks.store.select import Row
 
@@ -21,6 +22,8 @@ def charts_of(evidence: Evidence, models: dict[str, Row]) -> list[Chart]:
         best and _orientation_map(evidence, best, models),
         _monthly_optima(evidence),
         _schedule_gains(evidence),
+        density_chart(evidence),
+        horizon_chart(evidence),
         best and _model_optima(evidence, best),
         best and _deviation(evidence, best, models),
         best and _years(evidence, best),
