@@ -1,5 +1,6 @@
 """What PVGIS's files have in common: the place, the database, the terrain's shade, and rows in JSON."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -47,6 +48,25 @@ def with_terrain_shade(metadata: FileMetadata, stated: bool = False) -> FileMeta
     """Record that PVGIS has taken the terrain's shade out of the beam, as it does unless it is told not to."""
     why = "as the file says" if stated else "assumed, since that is PVGIS's default"
     return replace(metadata, terrain_shade=True).noting(f"the terrain's shade is already in the beam ({why})")
+
+
+def csv_rows(document: Document) -> Document:
+    """Blank the copyright line, whose years fall under a column of values. Refuse unlike downloads in one file."""
+    if document.container == "Parquet":
+        return document
+    for key in ("Latitude", "Longitude", "Slope"):
+        if (
+            len(
+                set(
+                    re.findall(
+                        rb'\n"?%s(?: \(decimal degrees\))?:[\t ,;"]*([-0-9]\S*)' % key.encode(), b"\n" + document.body
+                    )
+                )
+            )
+            > 1
+        ):
+            raise Refusal(f"it joins PVGIS's downloads that differ in {key.lower()}: give each as a file of its own")
+    return replace(document, body=re.sub(rb'\n"?PVGIS \(c\).*', b"\n", document.body))
 
 
 def json_output(document: Document, key: str) -> Any:

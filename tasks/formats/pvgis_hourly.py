@@ -15,7 +15,7 @@ from tasks.formats.parsing.refusal import Refusal, quoted, refusing
 from tasks.formats.parsing.rows import irradiance_table, read_table
 from tasks.formats.parsing.table import find_table
 from tasks.formats.parsing.units import squash
-from tasks.formats.pvgis_header import WEATHER_COLUMNS, WEATHER_UNITS, json_output, json_rows, pvgis_header
+from tasks.formats.pvgis_header import WEATHER_COLUMNS, WEATHER_UNITS, csv_rows, json_output, json_rows, pvgis_header
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 _COLUMNS = {"ghi": "G(i)", "bhi": "Gb(i)", "dhi": "Gd(i)"} | WEATHER_COLUMNS
@@ -44,7 +44,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
             return None
         slope, hours = _json_slope(reply), json_rows(document, "hourly", "hours")
     elif find_table(document, _is_header):
-        slope, hours = _csv_slope(document), document
+        slope, hours = _csv_slope(document), csv_rows(document)
     else:
         return None
     if slope:

@@ -9,7 +9,7 @@ from tasks.formats.parsing.rows import irradiance_table, read_rows
 from tasks.formats.parsing.table import find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import squash
-from tasks.formats.pvgis_header import json_output, json_rows, pvgis_header
+from tasks.formats.pvgis_header import csv_rows, json_output, json_rows, pvgis_header
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 _COLUMNS = {"ghi": "H(h)_m", "dhi": "Kd"}
@@ -22,14 +22,15 @@ _NO_GHI = (
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read PVGIS's monthly data, or return None for another format."""
-    months = document
     if document.json is not None:
         if (output := json_output(document, "monthly")) is None:
             return None
         if isinstance(output, dict) and "month" not in output:  # a PV system's yield, by its mounting
             raise Refusal(_NO_GHI)
         months = json_rows(document, "monthly", "months")
-    elif not find_table(document, _is_header):
+    elif find_table(document, _is_header):
+        months = csv_rows(document)
+    else:
         return None
     asked = asked_columns(options.columns)
     if "ghi" not in asked and not find_table(months, lambda names: _HORIZONTAL in map(squash, names)):

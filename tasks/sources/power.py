@@ -1,4 +1,4 @@
-"""NASA POWER: hourly irradiance, and its long-term monthly means."""
+"""NASA POWER: hourly irradiance and weather, and its long-term monthly means."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MONTHLY = ("ALLSKY_SFC_SW_DWN", "ALLSKY_SFC_SW_DIFF")
 _HOURLY = (*_MONTHLY, "ALLSKY_SFC_SW_DNI")
+_WEATHER = ("T2M", "WS10M")  # asked for with the hours, but a reply without them is still used
 
 
 def _url(settings: Settings, level: str, parameters: tuple[str, ...], site: Site, **more: str) -> str:
@@ -30,7 +31,7 @@ def _url(settings: Settings, level: str, parameters: tuple[str, ...], site: Site
 def _hourly_url(settings: Settings, site: Site, span: Span) -> str:
     # POWER's default is a local time whose rule is unconfirmed near the edges of its zones.
     dates = {"start": f"{span.first:%Y%m%d}", "end": f"{span.last:%Y%m%d}", "time-standard": "utc"}
-    return _url(settings, "hourly", _HOURLY, site, **dates)
+    return _url(settings, "hourly", _HOURLY + _WEATHER, site, **dates)
 
 
 def _check(status: int, body: bytes) -> None:

@@ -19,7 +19,7 @@ from tasks.sites.site import Site
 from tasks.sources import http, power, rate_limit, transport
 from tasks.sources.online import FetchError, Limits, SourceClosedError, Span, TransientError, UnreachableError
 from tests.files import third_party
-from tests.loopback import CODES, Reply, edited, status
+from tests.loopback import CODES, WEATHER_CODES, Reply, edited, made_up_weather, status
 from tests.skies import GREENSBORO, typical_year
 
 DAY = Span(date(2001, 6, 15), date(2001, 6, 15))
@@ -48,7 +48,7 @@ def test_asks_for_utc_json(provider, fetch):
     (request,) = provider.requests
     assert request.path == "/api/temporal/hourly/point"
     assert request.query == {
-        "parameters": "ALLSKY_SFC_SW_DWN,ALLSKY_SFC_SW_DIFF,ALLSKY_SFC_SW_DNI",
+        "parameters": "ALLSKY_SFC_SW_DWN,ALLSKY_SFC_SW_DIFF,ALLSKY_SFC_SW_DNI,T2M,WS10M",
         "community": "re",
         "latitude": "36.1000",
         "longitude": "-79.9500",
@@ -58,6 +58,16 @@ def test_asks_for_utc_json(provider, fetch):
         "time-standard": "utc",
     }
     assert request.agent == f"solarcore/{version('solarcore')}"
+
+
+def test_the_weather_comes_with_the_hours_and_is_not_needed(provider, fetch):
+    provider.warmer_by = 2.0
+    frame = fetch()()
+    np.testing.assert_allclose(frame[list(WEATHER_CODES)], made_up_weather(frame.index) + np.array([2, 0]))
+
+    provider.faults[LATITUDE] = [edited(lambda d: [d["properties"]["parameter"].pop(c) for c in ("T2M", "WS10M")])]
+    assert_right(frame := fetch()())
+    assert "temp_air" not in frame
 
 
 def test_units_and_fill_are_read_from_each_reply(provider, fetch):

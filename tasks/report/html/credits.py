@@ -12,6 +12,11 @@ _PROVIDERS = {
     "HelioClim-3": "HelioClim-3, by MINES Paris and Transvalor, delivered by SoDa",
     "TMY": "Typical meteorological years of the US National Renewable Energy Laboratory (NREL)",
     "PVGIS": "PVGIS © European Union, by the European Commission's Joint Research Centre",
+    "Open-Meteo": "Weather data by Open-Meteo.com (CC BY 4.0)",
+    "ERA5": "ERA5, by ECMWF for the Copernicus Climate Change Service",
+    "renewables.ninja": "Renewables.ninja, from NASA's MERRA-2",
+    "Solargis": "Solar data by Solargis",
+    "SolarAnywhere": "SolarAnywhere, by Clean Power Research",
     "SAM/NSRDB": "Files in the format of NREL's SAM and National Solar Radiation Database",
 }
 _PAPERS_FILE = "monthly_sites.csv"
