@@ -1,6 +1,31 @@
 """The error of a run that could not finish, and the words for errors that nobody expected."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from solarcore.errors import InputError
+
+
+class Need(NamedTuple):
+    """An option that a file cannot be read without."""
+
+    option: str
+    placeholder: str  # refused if it is pasted unchanged
+    stand_in: str | None  # lets the reading go on, to find what else is missing
+    guess: str | None = None
+    role: str = ""  # for --column
+
+    @property
+    def value(self) -> str:
+        return (f"{self.role}=" if self.role else "") + (self.guess or self.placeholder)
+
+
+class IncompleteError(InputError):
+    """A file was refused for want of options."""
+
+    def __init__(self, message: str, needs: Sequence[Need] = ()) -> None:
+        super().__init__(message)
+        self.needs = tuple(needs)
 
 
 class RunError(Exception):

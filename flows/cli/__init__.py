@@ -11,9 +11,10 @@ from typing import Annotated
 import typer
 
 from flows.cli import loading, one_file, queries, upkeep
+from flows.cli.amending import amended
 from flows.cli.terminal import say
 from solarcore.errors import InputError
-from tasks.errors import is_interrupt, sentence
+from tasks.errors import IncompleteError, is_interrupt, sentence
 
 app = typer.Typer(
     help="At what angle should a solar panel stand in this city, what does it gain, and how sure is that?",
@@ -69,13 +70,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.execve(sys.executable, [sys.executable, "-P", "-m", "flows.cli", *words], environment)
     # Sites run side by side; more threads inside each small matrix product only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = _with_global_options_first(words)
     try:
-        app(words, prog_name="solarcore")
+        app(_with_global_options_first(words), prog_name="solarcore")
     except (Exception, KeyboardInterrupt) as error:
         if "--debug" in words:
             traceback.print_exception(error)
         say(sentence(error))
+        for line in amended(words, error.needs) if isinstance(error, IncompleteError) else ():
+            say(line)
         sys.exit(2 if isinstance(error, InputError) else 130 if is_interrupt(error) else 1)
 
 

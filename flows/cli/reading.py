@@ -32,7 +32,7 @@ _OPTIONS: dict[str, Any] = {
         Option(
             "--column",
             metavar="ROLE=NAME",
-            help="Which column holds ghi, dhi, dni, bhi, time, date, month, temp_air or wind_speed.",
+            help="Which column holds ghi, dhi, dni, bhi, time, date, month, temp_air, wind_speed and the like.",
         ),
     ],
     "sheet": Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook.")],

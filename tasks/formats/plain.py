@@ -1,14 +1,53 @@
 """Any table with a time and a GHI column."""
 
+import pandas as pd
+
+from tasks.formats import months_across
+from tasks.formats.parsing.column_guesses import lacking_time
+from tasks.formats.parsing.columns import PLACE
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
-from tasks.formats.parsing.refusal import Refusal
-from tasks.formats.parsing.rows import irradiance_table, read_table
+from tasks.formats.parsing.refusal import NoTable, Refusal, quoted
+from tasks.formats.parsing.rows import irradiance_table, read_rows
+from tasks.formats.parsing.shape import with_tabs_for_blanks
+from tasks.formats.parsing.to_series import HIGHEST_FILL_VALUE, to_series
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
     """Read a document as a table that belongs to no provider."""
     if document.json is not None:
-        raise Refusal("it is JSON, but not NASA POWER's or PVGIS's data: give a table in CSV, xlsx or Parquet")
-    return read_table(irradiance_table(document), FileMetadata(f"{document.container} table"), options)
+        raise Refusal("it is JSON, but in no layout that is known: give a table in CSV, xlsx or Parquet")
+    try:
+        table = irradiance_table(document, options)
+    except NoTable:
+        tabbed = with_tabs_for_blanks(document)
+        if found := months_across.read(tabbed or document, options):
+            return found
+        if not tabbed:
+            raise
+        table = irradiance_table(tabbed, options)
+    rows, metadata = read_rows(table, FileMetadata(f"{document.container} table"), options)
+    if "ghi" in rows and not _has_values(rows, "ghi"):
+        empty = f"the GHI column {quoted(metadata.columns['ghi'])} is empty"
+        if not (_has_values(rows, "dhi") and (_has_values(rows, "dni"))):
+            remedy = "give a file with data, or name another column with --column ghi=NAME"
+            raise Refusal(f"{empty}, with every value blank or a fill value: {remedy}", table.header_lines)
+        metadata = metadata.noting(f"{empty}, so DHI and DNI stand in for it")
+    if _lacks_clock(rows):
+        raise lacking_time(table, "time")
+    return to_series(rows, metadata, options)
+
+
+def _has_values(rows: pd.DataFrame, role: str) -> bool:
+    return role in rows and bool((rows[role] > HIGHEST_FILL_VALUE).any())
+
+
+def _lacks_clock(rows: pd.DataFrame) -> bool:
+    """Tell whether the rows are stamped with whole days, and a day has three values or more on average."""
+    if "time" not in rows or "ghi" not in rows:
+        return False
+    first = rows.iloc[:5000]
+    days = [name for name in ("time", *PLACE) if name in rows]
+    at_midnight = (first["time"] == first["time"].dt.normalize()).all()
+    return bool(at_midnight) and len(first[[*days, "ghi"]].drop_duplicates()) >= 3 * len(first[days].drop_duplicates())

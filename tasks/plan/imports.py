@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +12,9 @@ from typing import NamedTuple
 from solarcore.errors import InputError
 from solarcore.variables import Kind
 from tasks.config.settings import Settings
+from tasks.errors import IncompleteError
 from tasks.formats import load_file, parse_file
+from tasks.formats.all_needs import with_all_needs
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_choices, with_typical
 from tasks.sites.resolver import SiteResolver, coordinates_name
@@ -127,9 +130,18 @@ def _parse(content: bytes, file: str, call: ImportOptions, known: dict[str, Site
             sites = (_stored(call.name or series.name or Path(file).stem, known) for series in found)
             if all(each and each.fill_gaps for each in sites):
                 return found
-    if options is call.reading:
-        raise refusal
-    return parse_file(content, file, options)
+    if options is not call.reading:
+        try:
+            return parse_file(content, file, options)
+        except InputError as error:
+            refusal = error
+    if isinstance(refusal, IncompleteError):
+        refusal.__context__ = None  # its traceback holds all the rows of the file
+        refusal = with_all_needs(refusal, partial(parse_file, content, file), options, file)
+        if len(call.paths) > 1:
+            alone = "An option applies to every file of a call, so import this one alone if the others differ."
+            refusal = IncompleteError(f"{refusal} {alone}", refusal.needs)
+    raise refusal
 
 
 def _stored(name: str | None, known: dict[str, Site]) -> Site | None:

@@ -4,17 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from solarcore.variables import IRRADIANCE, WEATHER
-from tasks.formats.parsing.columns import Column, find_columns
+from solarcore.variables import WEATHER
+from tasks.formats.parsing.columns import LIGHT, ROLES, Column, find_columns
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
-from tasks.formats.parsing.units import parse_unit, squash
+from tasks.formats.parsing.units import looks_like_unit, parse_unit, split_brackets, squash
 from tasks.formats.parsing.weather_columns import weather_unit
-
-LIGHT = (*IRRADIANCE, "bhi")
-ROLES = (*LIGHT, "time", "date", "year", "month", "day", "doy", "hour", "minute", *WEATHER)
-
-_STAMPS = ("time", "date", "hour")  # their cells show which part of the time they hold
-_LAST_BRACKETS = re.compile(r"(.*\S)\s*[(\[]([^(\[]*)[)\]]")
+from tasks.formats.parsing.weather_names import find_weather
 
 
 def asked_columns(options: tuple[str, ...]) -> dict[str, str]:
@@ -24,81 +19,66 @@ def asked_columns(options: tuple[str, ...]) -> dict[str, str]:
         role, _, name = (part.strip() for part in option.partition("="))
         role = role.lower()
         if role not in ROLES or not name:
-            raise Refusal(f"--column {quoted(option)} is malformed: write ROLE=NAME, with a role of {listed(ROLES)}")
+            raise Refusal(
+                f"--column {quoted(option)} is malformed: write ROLE=NAME, where ROLE is one of {listed(ROLES)}"
+            )
         if asked.setdefault(role, name) != name:
             raise Refusal(f"--column names two columns for {role}: choose one")
     return asked
 
 
-def positions_of(name: str, names: list[str]) -> list[int]:
-    """Find the columns of a name: as it is written, else however it is spelled, else without their units."""
-    key = squash(name)
-    return (
-        [at for at, each in enumerate(names) if each == name]
-        or [at for at, each in enumerate(names) if key and squash(each) == key]
-        or [at for at, each in enumerate(names) if key and squash(_parted(each)[0]) == key]
-    )
-
-
-def named_column(role: str, name: str, names: list[str]) -> list[Column]:
+def named_columns(role: str, name: str, names: list[str]) -> list[Column]:
     """Find the columns that a name may mean. A unit in brackets may be added to the name."""
     found, added = positions_of(name, names), None
-    bare, bracketed = _parted(name)
+    bare, bracketed = split_brackets(name)
     if not found and bracketed and _known_unit(role, bracketed):
         found, added = positions_of(bare, names), bracketed
-    kind = "time" if role in _STAMPS else role
-    return [Column(at, names[at], kind, added or unit_in(role, names[at])) for at in found]
+    kind = "time" if role == "hour" else role
+    return [Column(at, names[at], kind, added or unit_in(role, names[at]), told=True) for at in found]
 
 
 def choose_columns(names: list[str], own: Mapping[str, str], asked: Mapping[str, str]) -> list[Column]:
-    """Give the columns their roles. A format's own names may be absent, and the user's may not."""
-    columns = find_columns(names)
-    for role, name in own.items():
-        if found := named_column(role, name, names):
-            columns = _replacing(columns, found) if role not in _STAMPS else _beside(columns, found)
-    chosen = [_only(role, name, names) for role, name in asked.items()]
-    if len({column.position for column in chosen}) < len(chosen):
-        raise Refusal("--column gives one column two roles: choose one")
-    if "bhi" in asked and any(column.role == "ghi" for column in [*columns, *chosen]):
-        columns = [column for column in columns if column.role != "dhi"]
-    return sorted(_replacing(columns, chosen), key=lambda column: column.position)
+    """Give the columns their roles: by their names, then by a format's own names, then by the user's."""
+    columns = find_columns(names) + find_weather(names)
+    for named in (own, asked):
+        chosen = [column for role, name in named.items() for column in named_columns(role, name, names)]
+        taken, roles = {column.position for column in chosen}, {column.role for column in chosen}
+        if named is asked and len(taken) < len(chosen):
+            raise Refusal("--column gives one column two roles: choose one")
+        if named is asked and "bhi" in roles and "ghi" in {column.role for column in columns + chosen}:
+            roles.add("dhi")
+        # A time may be spread over several columns, so a guessed one stays beside a named one.
+        kept = [column for column in columns if column.position not in taken and column.role not in roles - {"time"}]
+        columns = [replace(column, told=False) if "time" in roles else column for column in kept] + chosen
+    return columns
 
 
 def unit_in(role: str, name: str) -> str | None:
     """Return the unit that a column's name ends with, as it is written."""
     if role not in (*LIGHT, *WEATHER):
         return None
-    bracketed = _parted(name)[1]
-    # An unknown unit must be refused, and a remark such as (CMP22) must not.
-    if bracketed and (_known_unit(role, bracketed) or re.search(r"[/°²^%]|m-?2|\b0[.,]1", bracketed)):
+    bracketed = split_brackets(name)[1]
+    if bracketed and _known_unit(role, bracketed):
         return bracketed
-    endings = (name[match.end() :] for match in re.finditer(r"[\s_,(\[]+", name[:200]))
-    return next((ending.rstrip(")]") for ending in endings if _known_unit(role, ending)), None)
+    words = [word.span() for word in re.finditer(r"[^\s_,()\[\]]+", name[:100])]
+    runs = (name[start:stop] for start, _ in words[1:] for _, stop in reversed(words) if stop > start)
+    known = next((run for run in runs if _known_unit(role, run)), None) if role in LIGHT else None
+    known = known or next((name[start:] for start, _ in words[1:] if _known_unit(role, name[start:])), None)
+    # An unknown unit must be refused, and a remark such as (CMP22) must not.
+    return bracketed if bracketed and looks_like_unit(bracketed) else known
 
 
 def _known_unit(role: str, text: str) -> bool:
     return bool(weather_unit(role, text) if role in WEATHER else parse_unit(text))
 
 
-def _parted(name: str) -> tuple[str, str | None]:
-    match = _LAST_BRACKETS.fullmatch(name) if len(name) <= 200 else None
-    return (match[1], match[2]) if match else (name, None)
-
-
-def _only(role: str, name: str, names: list[str]) -> Column:
-    found = named_column(role, name, names)
-    if len(found) != 1:
-        cause = f"{len(found)} columns are" if found else "no column is"
-        raise Refusal(f"{cause} named {quoted(name)}: give --column {role}= one of {listed(names, 100)}")
-    return found[0]
-
-
-def _beside(columns: list[Column], chosen: list[Column]) -> list[Column]:
-    taken = {column.position for column in chosen}
-    return [column for column in columns if column.position not in taken] + chosen
-
-
-def _replacing(columns: list[Column], chosen: list[Column]) -> list[Column]:
-    roles = {column.role for column in chosen} - {"time"}
-    kept = [column for column in columns if column.role not in roles]
-    return _beside(kept, [replace(column, told=True) for column in chosen])
+def positions_of(name: str, names: list[str]) -> list[int]:
+    """Find a name as it is written, else as a number such as #3, else however it is spelled, else without a unit."""
+    key = squash(name)
+    worded = {at: each for at, each in enumerate(names) if re.search(r"[^\W\d_]{2}|^[^\W\d_]", each)}
+    return (
+        [at for at, each in enumerate(names) if each == name]
+        or [at for at in worded if name == f"#{at + 1}"]
+        or [at for at, each in worded.items() if squash(each) == key]
+        or [at for at, each in worded.items() if squash(split_brackets(each)[0]) == key]
+    )

@@ -1,14 +1,21 @@
 """What a column holds, by its name."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from solarcore.variables import IRRADIANCE, WEATHER
+from tasks.errors import Need
+from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
 from tasks.formats.parsing.units import parse_unit, squash
+from tasks.formats.parsing.vocabulary import CALENDAR_NAMES, LIGHT_NAMES, is_sloped
 from tasks.formats.site_series import DateOrder, Label
 
-CALENDAR = ("time", "year", "month", "day", "doy", "minute")
+CALENDAR = ("time", "date", "year", "month", "day", "doy", "minute")
+LIGHT = (*IRRADIANCE, "bhi")
+ROLES = (*LIGHT, *CALENDAR, "hour", *WEATHER)  # that --column takes
 PLACE = ("name", "country", "latitude", "longitude", "elevation_m")
 
 _LIGHT = "(?:solar)?(?:irradiance|irradiation|radiation)"
@@ -56,6 +63,7 @@ class Column:
     role: str  # one of the names above, or poa_<tilt>_<azimuth>
     unit: str | None = None
     told: bool = False  # named by the user or the format, not guessed
+    further: bool = False  # guessed by one of the further names
 
     @property
     def zone(self) -> str | None:
@@ -76,21 +84,29 @@ class Column:
 
 
 @lru_cache(maxsize=4096)
-def role_of(name: str) -> tuple[str | None, str | None]:
-    """Return what a column of this name holds, and its unit as written."""
+def role_of(name: str, further: bool = False) -> tuple[str | None, str | None]:
+    """Return what a column of this name holds, and its unit as written: by the usual names, or by the further ones."""
     if len(name) > 100 or name[:1].isdigit():
         return None, None
-    bare, inside = squash(_BRACKETS.sub("", name)), _BRACKETS.search(name)
-    for role, pattern in _IRRADIANCE.items():
+    key, bare, inside = squash(name), squash(_BRACKETS.sub("", name)), _BRACKETS.search(name)
+    for role, pattern in (LIGHT_NAMES if further else _IRRADIANCE).items():
         whole = re.compile(f"{_MEAN}(?:{pattern})(?:{role})?{_MEAN}(?:in)?")
-        key = squash(name)
         for cut in range(len(key), 1, -1):
             if whole.fullmatch(key, 0, cut) and (cut == len(key) or (unit := parse_unit(key[cut:]))):
                 return role, None if cut == len(key) else unit.text if unit else None
-        if inside and whole.fullmatch(bare):
+        if inside and whole.fullmatch(bare) and not is_sloped(inside[1]):
             return role, inside[1]
     unzoned = squash(_ZONE.sub("", _BRACKETS.sub("", name))) or ("time" if _ZONE.match(name) else "")
-    return next((role for role, pattern in _OTHERS.items() if re.fullmatch(pattern, unzoned)), None), None
+    others = CALENDAR_NAMES if further else _OTHERS
+    return next((role for role, pattern in others.items() if re.fullmatch(pattern, unzoned)), None), None
+
+
+def has_time(roles: set[str]) -> bool:
+    return bool(roles & {"time", "date", "month", "day", "doy"})
+
+
+def has_light(roles: set[str]) -> bool:
+    return "ghi" in roles or {"dhi", "dni"} <= roles or {"dhi", "bhi"} <= roles
 
 
 def roles_in(names: list[str]) -> set[str]:
@@ -99,11 +115,24 @@ def roles_in(names: list[str]) -> set[str]:
 
 def find_columns(names: list[str]) -> list[Column]:
     """Find the columns whose names are recognised."""
-    found = [(position, name, *role_of(name)) for position, name in enumerate(names)]
-    columns = [Column(position, name, role, unit) for position, name, role, unit in found if role]
+    columns = _recognised(enumerate(names), further=False)
+    roles = {column.role for column in columns}
+    # The further names only fill in: beside an English month, "Tag" is no day and "Data" no date.
+    wanted = set() if has_light(roles) else set(LIGHT_NAMES) - roles
+    if has_light(roles) and roles & {"month", "doy"}:
+        wanted |= {"time"} - roles
+    else:
+        wanted |= {"time", "date"} if has_light(roles) and has_time(roles) else set(CALENDAR_NAMES) - (roles - {"time"})
+    unknown = [(position, name) for position, name in enumerate(names) if not role_of(name)[0]]
+    columns += [column for column in _recognised(unknown, further=True) if column.role in wanted]
     if names and not names[0] and not any(column.role in CALENDAR for column in columns):
         columns.insert(0, Column(0, "", "time"))  # pandas leaves its index without a name
     return columns
+
+
+def _recognised(names: Iterable[tuple[int, str]], further: bool) -> list[Column]:
+    found = [(position, name, *role_of(name, further)) for position, name in names]
+    return [Column(position, name, role, unit, further=further) for position, name, role, unit in found if role]
 
 
 def only_column(columns: list[Column], role: str) -> Column | None:
@@ -113,8 +142,20 @@ def only_column(columns: list[Column], role: str) -> Column | None:
     found = [column for column in found if not column.unit or parse_unit(column.unit)] or found
     if len(found) > 1 and role not in ("name", "country"):
         names = listed(column.name for column in found)
-        raise Refusal(f"more than one column may be the {role} ({names}): keep or name only one so")
+        cause = f"more than one column may be the {role} ({names})"
+        if role not in ROLES:
+            raise Refusal(f"{cause}: keep or name only one so")
+        alike = len({column.name for column in found}) < len(found)
+        first = f"#{found[0].position + 1}" if alike else tidy(found[0].name)
+        # Two remarks, or two of the calendar's columns, may mean different things.
+        sure = role in LIGHT and all(not column.unit or parse_unit(column.unit) for column in found)
+        raise Refusal(f"{cause}: choose with --column {role}=NAME", 0, column_need(role, first, sure))
     return found[0] if found else None
+
+
+def column_need(role: str, name: str | None, guessed: bool) -> Need:
+    """Ask for --column, with a name that is our guess or only a stand-in."""
+    return Need("--column", f"{role.upper()}_COLUMN", name, name if guessed else None, role)
 
 
 def check_whole_angles(names: list[str]) -> None:

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from itertools import permutations
 
+from tasks.errors import Need
 from tasks.formats.parsing.numerals import folded
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.units import squash
@@ -18,8 +20,12 @@ _MONTH_NAMES = (
     "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
     "ocak subat mart nisan mayıs haziran temmuz agustos eylul ekim kasım aralık",
     "يناير فبراير مارس ابريل مايو يونيو يوليو اغسطس سبتمبر اكتوبر نوفمبر ديسمبر",
+    "كانون_الثاني شباط آذار نيسان أيار حزيران تموز آب أيلول تشرين_الأول تشرين_الثاني كانون_الأول",
+    "جانفي فيفري مارس أفريل ماي جوان جويلية أوت سبتمبر أكتوبر نوفمبر ديسمبر",
+    "يناير فبراير مارس أبريل ماي يونيو يوليوز غشت شتنبر أكتوبر نونبر دجنبر",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
 )
-_MONTHS = [(name, month) for names in _MONTH_NAMES for month, name in enumerate(names.split(), 1)]
+_MONTHS = [(squash(name), month) for names in _MONTH_NAMES for month, name in enumerate(names.split(), 1)]
 _FILLER = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b")
 _CLOCK = re.compile(
     r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
@@ -31,7 +37,7 @@ _ORDERS = {"day-first": "dmy", "month-first": "mdy"}
 def month_of(text: str) -> int | None:
     """Return the number of a month from its name, or from three or more of its first letters."""
     key = squash(text)
-    months = {month for name, month in _MONTHS if len(key) >= 3 and name.startswith(key)}
+    months = {month for name, month in _MONTHS if name == key or (len(key) >= 3 and name.startswith(key))}
     return months.pop() if len(months) == 1 else None
 
 
@@ -92,12 +98,24 @@ def parse_dates(lines: Mapping[str, int], order: DateOrder | None, unbroken: boo
         if not unbroken or spans["dmy"] == spans["mdy"]:
             text = next(text for text, a, b in zip(lines, *fitting.values(), strict=True) if a != b)
             remedy = "give --date-order day-first or month-first"
-            raise Refusal(f"{quoted(text)} may be day-first or month-first: {remedy}", lines[text])
+            raise Refusal(
+                f"{quoted(text)} may be day-first or month-first: {remedy}", lines[text], _order_need(fitting)
+            )
         del fitting[max(fitting, key=lambda candidate: spans[candidate])]
     resolved, days_found = next(iter(fitting.items()))
     mattered = any(not _only(text, days) for text, days in possible.items())
     words = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
     return days_found, f"dates are {words[resolved]}" if mattered else ""
+
+
+def _order_need(fitting: dict[str, list[date]]) -> Need:
+    """Ask for --date-order. The guess is the order that leaves no day out, unless the other gives whole months."""
+    guess = None
+    for order, rival in permutations(_ORDERS):
+        days, others = set(fitting[_ORDERS[order]]), fitting[_ORDERS[rival]]
+        if 1 < len(days) == (max(days) - min(days)).days + 1 and any(day.day > 1 for day in others):
+            guess = order
+    return Need("--date-order", "ORDER", guess or "day-first", guess)
 
 
 def _only(text: str, days: dict[str, date]) -> date | None:

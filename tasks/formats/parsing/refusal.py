@@ -6,14 +6,19 @@ from contextlib import contextmanager
 import pandas as pd
 
 from solarcore.errors import InputError
+from tasks.errors import IncompleteError, Need
 
 
 class Refusal(InputError):
     """A cause and its remedy, worded to follow "FILE, line N: ". Line 0 is no line."""
 
-    def __init__(self, cause: str, line: int = 0) -> None:
+    def __init__(self, cause: str, line: int = 0, *needs: Need) -> None:
         super().__init__(cause)
-        self.line = int(line)
+        self.line, self.needs = int(line), needs
+
+
+class NoTable(Refusal):
+    """A refusal of a document without a table of irradiance in time. Another sheet may have one."""
 
 
 @contextmanager
@@ -23,7 +28,8 @@ def refusing(subject: str) -> Iterator[None]:
         yield
     except Refusal as refusal:
         where = f", line {refusal.line}" if refusal.line else ""
-        raise InputError(f"{subject}{where}: {refusal}.") from refusal.__cause__
+        message = f"{subject}{where}: {refusal}."
+        raise (IncompleteError(message, refusal.needs) if refusal.needs else InputError(message)) from refusal.__cause__
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
 

@@ -8,12 +8,16 @@ import pandas as pd
 import pyarrow as pa
 
 from solarcore.variables import WEATHER
-from tasks.formats.parsing.choice import LIGHT, asked_columns, choose_columns, named_column
+from tasks.formats.parsing.choice import asked_columns, choose_columns, named_columns
+from tasks.formats.parsing.column_guesses import check_named, lacking_ghi, lacking_time
 from tasks.formats.parsing.columns import (
     CALENDAR,
+    LIGHT,
     PLACE,
     Column,
     check_whole_angles,
+    has_light,
+    has_time,
     only_column,
     plane_columns,
     roles_in,
@@ -22,8 +26,9 @@ from tasks.formats.parsing.dates import month_of
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_coordinates, parse_numbers, tidy
-from tasks.formats.parsing.refusal import Refusal, listed
-from tasks.formats.parsing.stamps import holds_date, read_stamps
+from tasks.formats.parsing.refusal import NoTable, Refusal, listed, quoted
+from tasks.formats.parsing.shape import table_by_shape
+from tasks.formats.parsing.stamps import NoDate, holds_date, read_stamps
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import squash
@@ -35,10 +40,6 @@ SUMMARY = r"(?i)(?:(?:ann|annual|year|yearly|grand|totals?|sum|mean|average|avg)
 _METRES_PER_FOOT = 0.3048
 
 
-class NoTable(Refusal):
-    """A refusal of a document without a table of irradiance in time. Another sheet may have one."""
-
-
 def read_table(table: Table, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
     """Read a table into one series for each of its sites."""
     return to_series(*read_rows(table, metadata, options), options)
@@ -48,24 +49,25 @@ def irradiance_table(
     document: Document, options: ReadOptions | None = None, columns: Mapping[str, str] | None = None
 ) -> Table:
     """Find the table with a time and irradiance, or refuse and say which of them is missing."""
-    named = {**(columns or {}), **asked_columns(options.columns if options else ())}
+    asked = asked_columns(options.columns if options else ())
 
-    def is_header(names: list[str]) -> bool:
-        roles = roles_in(names) | {
-            each.role for role, name in named.items() for each in named_column(role, name, names)
-        }
-        return bool(roles & {"time", "month", "day", "doy"}) and (
-            "ghi" in roles or {"dhi", "dni"} <= roles or {"dhi", "bhi"} <= roles
-        )
+    def roles(names: list[str]) -> set[str]:
+        named = [*(columns or {}).items(), *asked.items()]
+        return roles_in(names) | {each.role for role, name in named for each in named_columns(role, name, names)}
 
-    if table := find_table(document, is_header):
+    if table := find_table(document, lambda names: has_time(found := roles(names)) and has_light(found)):
         return table
-    if table := find_table(document, lambda names: _has_time(names) and sum(map(bool, names)) > 1):
-        raise no_ghi(table.names, table.header_lines)
-    if table := find_table(document, _has_irradiance):
-        cause = f"there is no time, date or month column among {listed(table.names)}"
-        raise NoTable(f"{cause}: name one so", table.header_lines)
-    raise NoTable("it is no known format, and has no header with a time and a GHI column: add one, such as time,ghi")
+    table = (
+        table_by_shape(document)
+        or find_table(document, lambda names: has_time(roles(names)) and sum(map(bool, names)) > 1)
+        or find_table(document, lambda names: has_light(roles(names)))
+    )
+    if not table:
+        raise NoTable(
+            "it is no known format, and has no header with a time and a GHI column: add one, such as time,ghi"
+        )
+    check_named(table, asked)
+    raise lacking_time(table, "date") if has_light(roles(table.names)) else lacking_ghi(table)
 
 
 def no_ghi(names: list[str], line: int = 0) -> NoTable:
@@ -74,16 +76,8 @@ def no_ghi(names: list[str], line: int = 0) -> NoTable:
 
 
 def is_irradiance_header(names: list[str]) -> bool:
-    return _has_irradiance(names) and _has_time(names)
-
-
-def _has_time(names: list[str]) -> bool:
-    return bool(roles_in(names) & {"time", "month", "day", "doy"})
-
-
-def _has_irradiance(names: list[str]) -> bool:
     roles = roles_in(names)
-    return "ghi" in roles or {"dhi", "dni"} <= roles
+    return has_light(roles) and has_time(roles)
 
 
 def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tuple[pd.DataFrame, FileMetadata]:
@@ -91,6 +85,7 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     planes, unplaced = plane_columns(table.names, options.planes)
     taken = {plane.position for plane in planes}
     asked = asked_columns(options.columns)
+    check_named(table, asked)
     chosen = choose_columns(table.names, metadata.columns, asked)
     columns = [column for column in chosen if column.position not in taken] + planes
     roles = dict.fromkeys([*LIGHT, "albedo", *(plane.role for plane in planes)])
@@ -109,27 +104,58 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     if unplaced:
         metadata = metadata.noting(f"{listed(unplaced)} left out: give --plane COLUMN=TILT,AZIMUTH to score it")
 
-    rows, metadata = read_stamps(cells, calendar, metadata, options.date_order)
+    try:
+        rows, metadata = read_stamps(cells, calendar, metadata, options.date_order)
+    except NoDate as refusal:
+        raise Refusal(
+            f"{refusal}, or give --column date=NAME", refusal.line, *lacking_time(table, "date").needs
+        ) from None
     for column in measured:
         rows[column.role] = parse_numbers(cells[column.position], column.name, table.delimiter)
-        if column.role == "albedo" and "%" in column.name:
+        if column.role == "albedo" and re.search("(?i)%|percent", column.name):
             rows["albedo"] = rows["albedo"].where(rows["albedo"] < 0, rows["albedo"] / 100)
     if places:
-        rows = rows.join(_one_site_alike(read_places(table, cells, places)))
+        rows = rows.join(one_site_alike(read_places(table, cells, places)))
     del cells
     pa.default_memory_pool().release_unused()  # or the text of a large file stays in memory
-    metadata = replace(metadata, asked=tuple(asked))
-    for role in WEATHER if "time" in rows else ():
+    metadata = with_columns(metadata, measured, table.names, asked)
+    return _with_weather(rows, table, columns, metadata) if "time" in rows else (rows, metadata)
+
+
+def with_columns(
+    metadata: FileMetadata, columns: list[Column], names: list[str], asked: Mapping[str, str]
+) -> FileMetadata:
+    """Record the names and units of the columns that are read, and what --column chose."""
+    if asked:
+        chosen = (f"{role} is {quoted(named_columns(role, name, names)[0].name)}" for role, name in asked.items())
+        metadata = replace(metadata, asked=tuple(asked)).telling(columns=", ".join(chosen))
+    units = {column.role: column.unit for column in columns if column.unit}
+    named = {column.role: column.name for column in columns}
+    return replace(metadata, units=metadata.units | units, columns=metadata.columns | named)
+
+
+def _with_weather(
+    rows: pd.DataFrame, table: Table, columns: list[Column], metadata: FileMetadata
+) -> tuple[pd.DataFrame, FileMetadata]:
+    """Add the weather. Its cells are read apart, so that they have no say in which rows are data."""
+    weather = []
+    for role in WEATHER:
         try:
-            if column := only_column(columns, role):
-                text = table.cells([column.position])[column.position]
-                rows[role] = parse_numbers(text[text.index.isin(rows.index)], column.name, table.delimiter)
-                measured.append(column)
+            weather += filter(None, [only_column(columns, role)])
         except Refusal as refusal:
             metadata = leaving_out(role, refusal, metadata)
-    units = {each.role: each.unit for each in measured if each.unit}
-    names = {each.role: each.name for each in measured}
-    return rows, replace(metadata, units=metadata.units | units, columns=metadata.columns | names)
+    apart = replace(table, notes=[])
+    together = table.document.container != "Parquet" and weather  # text is split once; a Parquet column may fail alone
+    cells = apart.cells([column.position for column in weather]) if together else None
+    for column in weather:
+        try:
+            text = (apart.cells([column.position]) if cells is None else cells)[column.position]
+            text = text if text.index.equals(rows.index) else text.reindex(rows.index, fill_value="")
+            rows[column.role] = parse_numbers(text, column.name, table.delimiter)
+            metadata = with_columns(metadata, [column], table.names, {})
+        except Refusal as refusal:
+            metadata = leaving_out(column.role, refusal, metadata)
+    return rows, metadata
 
 
 def stopping_early(document: Document, rows: pd.DataFrame, metadata: FileMetadata) -> FileMetadata:
@@ -156,7 +182,7 @@ def read_places(table: Table, cells: pd.DataFrame, columns: list[Column]) -> pd.
     return places
 
 
-def _one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
+def one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
     """Give all rows of a site the same place: it may be written on only one, or spelled differently on some."""
     for role in {"name", "country"} & set(places):
         spellings: dict[str, str] = {}

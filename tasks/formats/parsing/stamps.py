@@ -28,6 +28,10 @@ _ISO_PERIOD = r"^(\d{4}-[^/]+)/(\d{4}-.+)$"
 _BATCH_ROWS = 500_000
 
 
+class NoDate(Refusal):
+    """A refusal of calendar columns that do not add up to a date. A column of an unknown name may hold it."""
+
+
 def read_stamps(
     cells: pd.DataFrame, columns: list[Column], metadata: FileMetadata, order: DateOrder | None
 ) -> tuple[pd.DataFrame, FileMetadata]:
@@ -36,7 +40,7 @@ def read_stamps(
     The result has `time`, maybe with `offset` (seconds ahead of UTC) and `end`; or `month`, maybe with `year`.
     """
     samples = {column: cells[column.position].iloc[:50].tolist() for column in columns}
-    timelike = [column for column in columns if column.role in ("time", "month", "day")]
+    timelike = [column for column in columns if column.role in ("time", "date", "month", "day")]
     dated = [column for column in timelike if any(map(holds_date, samples[column]))]
     clocks = [
         column
@@ -44,9 +48,17 @@ def read_stamps(
         if column.role == "time" and column not in dated and any(text[:1].isdigit() for text in samples[column])
     ]
 
-    def merit(column: Column) -> tuple[bool, bool, bool, bool]:
+    for column in timelike:
+        if column.told and column.role in ("time", "date") and column not in dated + clocks:
+            cause = f"{quoted(samples[column][0])} under {quoted(column.name)} is not a {column.role}"
+            raise Refusal(f"{cause}: write it as 2020-12-31 13:30, or name another column", cells.index[0])
+    if any(column.told and column.role in ("month", "day", "doy") for column in columns):
+        dated = [column for column in dated if column.told]
+
+    def merit(column: Column) -> tuple[bool, ...]:
         has_clock = any(re.search(r":\d", text) for text in samples[column])
-        return has_clock, len(set(samples[column])) > 12, column.zone is not None, column.label != "end"
+        varied = len(set(samples[column])) > 12
+        return column.told, not column.further, has_clock, varied, column.zone is not None, column.label != "end"
 
     used = [max(dated, key=merit)] if dated else []
     if used:
@@ -56,6 +68,8 @@ def read_stamps(
     if used and not clocks and all(map(_is_month_alone, samples[used[0]])):
         # 2021-01 is January itself, whether it is said to start the period or to end it.
         stamps = pd.DataFrame({"year": stamps["time"].dt.year, "month": stamps["time"].dt.month}, dtype="int64")
+    if "time" in stamps and any(column.told for column in clocks) and not any(column.told for column in used):
+        stamps["time"] = stamps["time"].dt.normalize()
     if "time" in stamps and clocks and not (seconds_of(stamps["time"]) % _DAY).any():
         used.insert(0, max(clocks, key=merit))
         clock = _from_clocks(cells[used[0].position])
@@ -69,7 +83,8 @@ def read_stamps(
         refuse_first(stamps["offset"].isna(), cells[used[0].position], cause)
     zone = next((column.zone for column in used if column.zone), metadata.zone)
     label = next((column.label for column in used if column.label), None)
-    return stamps, replace(metadata, zone=zone, label=metadata.label or label)
+    named = metadata.columns | ({"time": used[0].name} if used else {})
+    return stamps, replace(metadata, zone=zone, label=metadata.label or label, columns=named)
 
 
 def check_has_times(rows: pd.DataFrame) -> None:
@@ -202,7 +217,7 @@ def _from_clocks(text: "pd.Series[str]") -> pd.DataFrame:
     """Parse a column of times of day: 13:30, or as numbers 1330, 13.5 or a spreadsheet's 0.5625."""
     refuse_first(text == "", text, "the row has no time of day: mend or remove it")
     if not text.str.fullmatch(r"[0-9]+(?:[.,][0-9]+)?").all():
-        return _each_clock(text)
+        return _each_clock(text.str.replace(r"^(\d\d)(\d\d) ?UTC$", r"\1:\2Z", regex=True))
     number = text.str.replace(",", ".").astype(float)
     if number.median() > 24:
         hours = (number // 100 + number % 100 / 60).where(number % 100 < 60)
@@ -234,7 +249,7 @@ def _from_calendar(
         refuse_first(days.dt.year != stamps["year"], cells[doy.position], "the year has no day {}: mend it")
     else:
         shown = quoted(cells[columns[0].position].iloc[0])
-        raise Refusal(f"the row has no full date, only {shown}: write it as 2020-12-31 13:30", cells.index[0])
+        raise NoDate(f"the row has no full date, only {shown}: write it as 2020-12-31 13:30", cells.index[0])
     return days.to_frame("time"), metadata
 
 

@@ -12,11 +12,13 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
+from solarcore.variables import WEATHER
 from tasks.formats.parsing.document import Document, check_size
 from tasks.formats.parsing.refusal import Refusal, quoted, refusing_damage
 from tasks.formats.parsing.units import parse_unit
+from tasks.formats.parsing.weather_columns import weather_unit
 
-_DELIMITERS = "\t;,|"
+DELIMITERS = "\t;,|"
 _BATCH_ROWS = 100_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but #N/A is a cell
 _PARQUET_ERRORS = (pa.ArrowException, OSError, UnicodeDecodeError)
@@ -140,7 +142,7 @@ def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
             names = pyarrow.parquet.read_schema(pa.BufferReader(document.body)).names
         return Table(document, names, ",") if is_header(names) else None
     for number, line in enumerate(document.head, 1):
-        splits = [(split(line, delimiter), delimiter) for delimiter in _DELIMITERS]
+        splits = [(split(line, delimiter), delimiter) for delimiter in DELIMITERS]
         if passing := [(names, delimiter) for names, delimiter in splits if is_header(names)]:
             names, delimiter = max(passing, key=lambda each: (sum(map(bool, each[0])), len(each[0])))
             below = split("".join(document.head[number : number + 1]), delimiter)
@@ -148,6 +150,9 @@ def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
                 units = below + [""] * len(names)
                 names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
                 number += 1
+            elif not any(cell[:1].isdigit() for cell in below):
+                for at, cell in enumerate(below[: len(names)]):
+                    names[at] += f" ({cell})" if any(weather_unit(role, cell) for role in WEATHER) else ""
             return Table(document, names, delimiter, number)
     return None
 

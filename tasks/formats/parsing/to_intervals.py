@@ -11,9 +11,9 @@ from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.repeats import in_order_once
 from tasks.formats.parsing.stamps import check_has_times, seconds_of
 from tasks.formats.parsing.typical import looks_typical, onto_typical_year
-from tasks.formats.parsing.units import Unit, describe_units, resolve_units
+from tasks.formats.parsing.units import Unit, describe_units, fitting_units, resolve_units, unit_need
 from tasks.formats.parsing.weather_columns import weather_of
-from tasks.formats.parsing.zones import Seconds, Zone, equation_of_time, offset_text, parse_zone, utc_offsets
+from tasks.formats.parsing.zones import Seconds, Zone, equation_of_time, offset_text, parse_zone, utc_offsets, zone_need
 from tasks.formats.site_series import Label, ReadOptions
 
 _SHARE_BEFORE_STAMP = {"start": 0.0, "middle": 0.5, "end": 1.0}
@@ -102,7 +102,8 @@ def _resolve_zone(
         if not stamped and not metadata.zone:
             own = {"nasa-power": "LST, ", "cams": "TST, ", "helioclim-3": "TST, "}.get(metadata.source, "")
             choices = f"UTC, {own}an offset such as +02:00, or a name such as Africa/Cairo"
-            raise Refusal(f"it does not say which time zone its times are in: give --timezone ({choices})")
+            need = zone_need(metadata.columns.get("time", ""))
+            raise Refusal(f"it does not say which time zone its times are in: give --timezone ({choices})", 0, need)
         return None if stamped else parse_zone(str(metadata.zone), longitude), metadata
     zone = parse_zone(options.timezone, longitude)
     if stamped and zone.rules:
@@ -166,14 +167,17 @@ def _in_watts(
     if bare := [name for name in measured if name not in units]:
         # The sun never gives 10 of any larger unit, and seldom stays below 10 W/m² for a whole file.
         if 0 < (peak := values[bare].max().max()) < 10:
-            raise Refusal(f"it names no unit, and values of at most {peak:g} are hardly W/m²: give --units")
+            has_summer = len(values) * minutes > 300 * 1440
+            units_tried = ("kW/m2", "MJ/m2", "J/cm2", *(["kWh/m2", "Wh/m2"] if minutes < 60 else []))
+            need = unit_need(fitting_units(peak, minutes / 60, units_tried, 650, 1600) if has_summer else ())
+            raise Refusal(f"it names no unit, and values of at most {peak:g} are hardly W/m²: give --units", 0, need)
         units = dict.fromkeys(bare, Unit("W/m²", 1.0, "hour")) | units
         whose = f" for {', '.join(bare)}" if len(bare) < len(units) else ""
         text = f"{describe_units(units)} (assumed{whose}, by pvlib's convention; see --units)"
     columns = {name: np.full(len(values), np.nan) for name in IRRADIANCE if name not in units}
     for name, unit in units.items():
         if unit.per not in (None, "hour"):
-            raise Refusal(f"{unit.text} does not fit a step of {minutes} minutes: give --units")
+            raise Refusal(f"{unit.text} does not fit a step of {minutes} minutes: give --units", 0, unit_need())
         columns[name] = values[name].to_numpy(float) * (unit.wh_m2 * (1 if unit.per else 60 / minutes))
     if (beam := columns.pop("bhi", None)) is not None:
         if "ghi" in units:

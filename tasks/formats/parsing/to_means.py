@@ -1,5 +1,7 @@
 """Daily and monthly rows as monthly means in kWh/m²/day."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -10,13 +12,15 @@ from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.repeats import in_order_once
 from tasks.formats.parsing.stamps import TYPICAL_YEAR, calendar_days, seconds_of
-from tasks.formats.parsing.units import describe_units, resolve_units
+from tasks.formats.parsing.units import describe_units, fitting_units, resolve_units, unit_need
 from tasks.formats.site_series import ReadOptions
 
 _DAY = 86400
 _HIGH_SUN_KWH_M2, _LEAST_BRIGHT_DAYS = 2, 7
 _SUNLIT_KWH_M2 = 1.2  # above the atmosphere, on a day when the sun climbs about 10°
 _TWILIGHT_KWH_M2 = 0.2
+_CLEAR_DAY_W_M2, _BEST_MONTH_W_M2 = (230, 450), (145, 420)
+_USUAL_UNITS = ("kWh/m2/day", "MJ/m2/day", "Wh/m2/day", "kJ/m2/day", "J/cm2/day", "W/m2", "kWh/m2/month", "MJ/m2/month")
 _COUNTS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"]
 
 
@@ -102,20 +106,31 @@ def _per_day(
 ) -> tuple[pd.DataFrame, str, FileMetadata]:
     units, metadata = resolve_units(list(values.columns), metadata, options.units)
     if not units:
-        raise Refusal("it does not name the unit of GHI: give --units, such as kWh/m2/day or MJ/m2/day")
+        fitting = _fitting(values["ghi"], step, _USUAL_UNITS)
+        such = " or ".join(fitting or ("kWh/m2/day", "MJ/m2/day"))
+        raise Refusal(f"it does not name the unit of GHI: give --units, such as {such}", 0, unit_need(fitting))
     means = pd.DataFrame({"ghi": np.nan, "dhi": np.nan}, index=range(len(values)))
     for name, unit in units.items():
         if step == "month" and not unit.per and not metadata.totals:
             remedy = f"give --units {unit.text}/day or {unit.text}/month".replace("²", "2")
-            raise Refusal(f"{unit.text} may be a day's mean or the month's total: {remedy}")
+            need = unit_need(_fitting(values["ghi"], step, (f"{unit.text}/day", f"{unit.text}/month")))
+            raise Refusal(f"{unit.text} may be a day's mean or the month's total: {remedy}", 0, need)
         if step == "day" and unit.per == "month":
-            raise Refusal(f"{unit.text} does not fit a step of one day: give --units")
+            raise Refusal(f"{unit.text} does not fit a step of one day: give --units", 0, unit_need())
         per_day = 24 if unit.per == "hour" else 1 if unit.per == "day" else 1 / days
         means[name] = values[name].to_numpy(float) * (unit.wh_m2 / 1000) * per_day
     if "bhi" in means:
         means["dhi"] = (means["ghi"] - means.pop("bhi")).where(lambda diffuse: diffuse >= 0)
         metadata = metadata.noting("DHI is GHI less the horizontal beam")
     return means, describe_units(units), metadata
+
+
+def _fitting(ghi: "pd.Series[float]", step: str, units: Sequence[str]) -> list[str]:
+    """Keep the units that give a likely summer, if the record is long enough to hold one."""
+    if step == "day":
+        daily = [unit for unit in units if not unit.endswith("month")]
+        return fitting_units(ghi.quantile(0.98), 24, daily, *_CLEAR_DAY_W_M2) if ghi.count() > 300 else []
+    return fitting_units(ghi.max(), 730, units, *_BEST_MONTH_W_M2) if ghi.count() >= 9 else []
 
 
 def _without_impossible_days(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from solarcore.place import check_coordinates
 from solarcore.variables import VARIABLES, Kind
+from tasks.errors import Need
 from tasks.formats.parsing.columns import PLACE
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
@@ -17,7 +18,8 @@ from tasks.formats.parsing.units import squash
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, coordinate_slip, distance_km
 
-_HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
+HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
+_PLACE_NEEDS = Need("--lat", "LATITUDE", "0"), Need("--lon", "LONGITUDE", "0")
 _NUMERIC = {*(variable.name for variable in VARIABLES), "bhi", "albedo"}
 
 
@@ -27,14 +29,16 @@ def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) 
     Rows are indexed by line, and hold stamps (see `read_stamps`), values, and maybe their place.
     """
     if (options.latitude is None) != (options.longitude is None):
-        raise Refusal("--lat and --lon go together: give both")
+        raise Refusal("--lat and --lon go together: give both", 0, _PLACE_NEEDS[options.longitude is None])
     if options.latitude is not None and options.longitude is not None:
         _check_place(options.latitude, options.longitude)
+    if options.columns and not metadata.asked:
+        raise Refusal(f"--column does not apply to its layout ({metadata.format}): leave it out")
     if rows.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     values = {name: rows[name] for name in rows if name in _NUMERIC or str(name).startswith("poa_")}
     missing = {
-        name: (column <= _HIGHEST_FILL_VALUE) | (column == metadata.fill_value) for name, column in values.items()
+        name: (column <= HIGHEST_FILL_VALUE) | (column == metadata.fill_value) for name, column in values.items()
     }
     rows = rows.assign(**{str(name): values[name].mask(mask) for name, mask in missing.items() if mask.any()})
 
@@ -99,7 +103,7 @@ def _site_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOption
     place = metadata if options.latitude is None else options
     latitude, longitude = place.latitude, place.longitude
     if latitude is None or longitude is None:
-        raise Refusal("it does not say where it is from: give --lat and --lon")
+        raise Refusal("it does not say where it is from: give --lat and --lon", 0, *_PLACE_NEEDS)
     _check_place(latitude, longitude)
     if "albedo" in rows and rows["albedo"].notna().any():
         metadata = metadata.noting("the albedo column is not used for the angle (see --albedo), only to score planes")

@@ -25,12 +25,12 @@ WEATHER_VARIABLES = {variable.name: variable for variable in (TEMP_AIR, WIND_SPE
 _DEGREES = "(?:deg(?:rees?)?|grad|[ao]{1,2})?"  # º decomposes to o, and Â° to a
 _SCALES = {
     TEMP_AIR.name: {
-        "°C": Scale(f"{_DEGREES}(?:c|celsius|centigrade)"),
+        "°C": Scale(f"{_DEGREES}(?:c|celsius|centigrade)|م"),
         "K": Scale(f"{_DEGREES}(?:k|kelvin)", zero=273.15),
         "°F": Scale(f"{_DEGREES}(?:f|fahrenheit)", 5 / 9, 32),
     },
     WIND_SPEED.name: {
-        "m/s": Scale("(?:m|met(?:er|re)s?)(?:per|p)?(?:s|sn|sec|second)1?"),
+        "m/s": Scale("(?:m|met(?:er|re)s?)(?:per|p)?(?:s|sn|sec|second)1?|(?:م|متر)(?:ث|ثانية)"),
         "km/h": Scale("km(?:per|p)?(?:h|hr|hour|sa)1?|kph", 1 / 3.6),
         "mph": Scale("mph|mi(?:les)?(?:per)?(?:h|hr|hour)", 0.44704),
         "knots": Scale("knots?|kts?|kn", 1852 / 3600),
@@ -46,6 +46,10 @@ def weather_unit(role: str, text: str) -> str | None:
     return next((unit for unit, scale in _SCALES[role].items() if re.fullmatch(scale.spellings, key)), None)
 
 
+def unit_spellings(role: str) -> str:
+    return "|".join(scale.spellings for scale in _SCALES[role].values())
+
+
 def weather_of(rows: pd.DataFrame, metadata: FileMetadata) -> tuple[dict[str, Floats], FileMetadata]:
     """Convert the rows' weather to °C and m/s, and record which columns and units were read."""
     columns, described = {}, []
@@ -53,7 +57,7 @@ def weather_of(rows: pd.DataFrame, metadata: FileMetadata) -> tuple[dict[str, Fl
         name = metadata.columns.get(variable.name)
         whence = f" from {quoted(name)}" if name else ""
         try:
-            unit, remark = _unit(variable, values, metadata.units.get(variable.name), name or "NAME")
+            unit, remark = _unit(variable, values, metadata.units.get(variable.name), name or variable.name)
         except Refusal as refusal:
             metadata = leaving_out(variable.name, refusal, metadata)
             continue
@@ -84,7 +88,7 @@ def _present(rows: pd.DataFrame, metadata: FileMetadata) -> Iterator[tuple[Varia
 def _unit(variable: Variable, values: Floats, written: str | None, name: str) -> tuple[str, str]:
     """Choose a column's unit, with a remark if the file does not give it."""
     if np.isnan(values).all():
-        raise Refusal(f"its column, {quoted(name)}, is empty: fill it or do without")
+        raise Refusal(f"the column {quoted(name)} is empty: name another with --column")
     remedy = f'give --column "{variable.name}={quoted(name)[1:-1]} (UNIT)" with {" or ".join(_SCALES[variable.name])}'
     if written:
         if not (unit := weather_unit(variable.name, written)):

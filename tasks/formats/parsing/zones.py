@@ -8,10 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tasks.errors import Need
 from tasks.formats.parsing.numerals import folded
 from tasks.formats.parsing.refusal import Refusal, quoted
 
 Seconds = NDArray[np.int64]
+
+# Only for a guess: other countries use the same letters, for clocks so far off that the clock check refuses them.
+STANDARD_TIMES = {"EST": "-05:00", "CST": "-06:00", "MST": "-07:00", "PST": "-08:00", "HST": "-10:00"}
 
 _OFFSET = re.compile(r"(?:utc|gmt|ut|z)?(?:([-+]?)(\d{1,2})(?::?([0-5]\d)|([.,]\d+))?)?")
 
@@ -46,7 +50,12 @@ def parse_zone(text: str, longitude: float) -> Zone:
     if name := next((name for name in zoneinfo.available_timezones() if name.lower() == wanted), None):
         return Zone(name, rules=zoneinfo.ZoneInfo(name))
     remedy = "give --timezone a name such as Africa/Cairo or an offset such as +02:00"
-    raise Refusal(f"the time zone {quoted(text)} is not known: {remedy}")
+    raise Refusal(f"the time zone {quoted(text)} is not known: {remedy}", 0, zone_need())
+
+
+def zone_need(clock: str = "") -> Need:
+    """Ask for --timezone. A column of clock times may be named after its zone."""
+    return Need("--timezone", "ZONE", "UTC", STANDARD_TIMES.get(clock.upper()))
 
 
 def offset_text(seconds: float) -> str:

@@ -1,0 +1,67 @@
+"""Further names of columns, from other languages and trades. Each pattern matches a name as `squash` leaves it."""
+
+import re
+
+from tasks.formats.parsing.units import squash
+
+_RADIATION = (
+    "(?:ir)?radia(?:tion|nce|cion|ncia|cao|zione)|insolation|rayonnement|eclairement|(?:ein)?strahlung|straling"
+    "|isinim[i]?|isima(?:si)?|radyasyonu?|(?:ال)?اشعاع"
+)
+_SOLAR = "solar|solaire|solare|gunes|(?:ال)?شمسي"
+_GLOBAL = "globale?|kuresel|(?:ال)?(?:كلي|عالمي|اجمالي)"
+_FLAT = "horizontale?|orizzontale|yatay(?:duzlem(?:de|e)?|yuzey(?:de|e)?)?|(?:علي|على)?(?:(?:ال)?سطح)?(?:ال)?افقي"
+_DIFFUSE = "diffuse?|diffusa|difusa|difuz|yayili|daginik|(?:ال)?(?:منتشر|مشتت)"
+_DIRECT = "direc?t[ae]?|direkt|dogrudan|(?:ال)?مباشر"
+_NORMAL = "normale?|(?:ال)?عمودي"
+_FILLER = "daily|monthly|hourly|mean|average|avg|total|toplam|on|surface|gunluk|aylik|saatlik|ortalama|siddeti"
+_FILLER += "|متوسط|(?:ال)?(?:يومي|شهري)"
+
+
+def _phrase(*needed: str, also: str = "") -> str:
+    """Match words in any order: each of the needed ones, and otherwise only harmless ones."""
+    words = "|".join(filter(None, (*needed, also, _RADIATION, _SOLAR, _FILLER)))
+    return "".join(f"(?=.*(?:{each}))" for each in needed) + f"(?:{words})+"
+
+
+# Global radiation is on the horizontal by definition. Solar radiation, with no more said, may be on any plane.
+LIGHT_NAMES = {
+    "ghi": "|".join(
+        (
+            "globhor|swd|swdown",
+            _phrase(_GLOBAL, _RADIATION, also=_FLAT),
+            _phrase(_FLAT, _RADIATION, also=_GLOBAL),
+        )
+    ),
+    "dhi": "diffhor|" + _phrase(_DIFFUSE, _RADIATION, also=_FLAT),
+    "dni": _phrase(_DIRECT, _NORMAL),
+}
+CALENDAR_NAMES = {
+    "date": "datum|messdatum|fecha|data|tarih|(?:ال)?تاريخ|yyyymmdd",
+    "time": (
+        "(?:datum|fecha|data|date|tarih|التاريخ)?(?:und|y|e|et|ve|و)?"
+        "(?:(?:uhr)?zeit|stunde|hora|heure|saat|zaman|(?:ال)?(?:وقت|ساعة|زمن))|zeitstempel|zeitpunkt|horodatage|hh"
+    ),
+    "year": "jahr|ano|annee|yil|(?:ال)?(?:سنة|عام)",
+    "month": "monat|mes|mois|ay|aylar|(?:ال)?(?:شهر|اشهر|شهور)",
+    "day": "tag|dia|jour|gun|(?:ال)?يوم",
+    "minute": "minuto|dakika|(?:ال)?دقيقة",
+}
+
+_SLOPED = "tilt|incl|globinc|slope|poa|gti|planeof|inplane|array|module|panel|track|geneigt|egi[mk]|مايل"
+_OTHER_LIGHT = (
+    f"{_DIFFUSE}|{_DIRECT}|diff|beam|dhi|dni|clear|clr|extra|toa|reflect|albedo|long|therm|^net|net$|^uv|uv$|^par|up$"
+    "|temp|zenit|azim|elev|angle|time|duration|hours|flag|source|uncert|std|max|min$"
+)
+_ANY_LIGHT = f"{_RADIATION}|{_SOLAR}|{_GLOBAL}|ghi|glob|irr|^slr|pyr|shortwave|^sw|^s?rad|rad$"
+
+
+def is_sloped(name: str) -> bool:
+    """Tell whether a name speaks of a plane that is not horizontal."""
+    return bool(re.search(_SLOPED, squash(name)))
+
+
+def may_be_ghi(name: str) -> bool:
+    """Tell whether a name speaks of sunlight, and not of a kind that GHI cannot be."""
+    key = squash(re.sub(r"[(\[][^(\[]*/.*", "", name[:200]))
+    return bool(re.search(_ANY_LIGHT, key)) and not re.search(f"{_SLOPED}|{_OTHER_LIGHT}", key)
