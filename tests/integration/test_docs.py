@@ -21,9 +21,9 @@ def test_generated_pages_are_current(file):
     assert (DOCS / file).read_text(encoding="utf-8") == PAGES[file](), "run `make docs`"
 
 
-def test_the_ten_questions_have_answers(demo):
+def test_the_questions_have_answers(demo):
     queries = blocks(DOCS / "sql.md", "sql")
-    assert len(queries) == 10
+    assert len(queries) == 11
     for query in queries + blocks(DOCS / "validation.md", "sql"):
         assert demo.json("sql", query), query
 
@@ -38,6 +38,12 @@ def test_the_python_examples():
 def test_the_readme_quotes_the_demo(demo):
     (quoted,) = blocks(ROOT / "README.md", "text")
     assert quoted in demo.demo_output.out
+
+
+def test_the_page_on_electricity_quotes_its_commands(demo):
+    page = DOCS / "electricity.md"
+    for command, quoted in zip(blocks(page, "sh")[:2], blocks(page, "text")[:2], strict=True):
+        assert quoted in demo.ok(*command.split()[1:]).out
 
 
 def test_every_command_and_setting_is_described():

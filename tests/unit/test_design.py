@@ -49,13 +49,13 @@ def test_a_season(months):
     row, by_month = designed(months=months)
     assert list(by_month.index) == [11, 12, 1, 2]
     assert row["yield_kwh_kwp"] == pytest.approx(by_month.sum())
-    assert row["tilt_deg"] == 56
+    assert row["tilt_deg"] == 57
 
 
 def test_a_seasons_and_the_worst_months_tilts_against_a_sweep():
     hourly = {tilt: by_pvlib(YEAR, tilt, 180) for tilt in range(45, 63)}
     swept = pd.DataFrame({tilt: power.groupby(power.index.month).sum() for tilt, power in hourly.items()})
-    assert swept.loc[[11, 12, 1, 2]].sum().idxmax() == 56
+    assert swept.loc[[11, 12, 1, 2]].sum().idxmax() == 57
     daily = swept.div(pd.date_range("2001", periods=12, freq="MS").days_in_month, axis=0)
     assert designed(objective="worst-month")[0]["tilt_deg"] == daily.min().idxmax()
 

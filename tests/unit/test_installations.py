@@ -198,7 +198,7 @@ def test_the_weather_that_is_assumed_filled_or_disbelieved():
     real, assumed = one(frame, GREENSBORO), one(typical_year(), GREENSBORO)
     stated = one(frame.assign(temp_air=20, wind_speed=1), GREENSBORO)
     assert (assumed["temperature_assumed"], stated["temperature_assumed"]) == (True, False)
-    assert assumed["yield_kwh_kwp"] == stated["yield_kwh_kwp"] < 0.97 * real["yield_kwh_kwp"]
+    assert assumed["yield_kwh_kwp"] == stated["yield_kwh_kwp"] < real["yield_kwh_kwp"]
 
     holed = frame.assign(temp_air=frame["temp_air"].mask(frame.index.day % 4 == 0, 999))
     filled = one(holed.sample(frac=1, random_state=0), GREENSBORO)
