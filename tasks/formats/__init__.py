@@ -8,6 +8,7 @@ from tasks.formats import (
     epw,
     era5,
     helioclim,
+    months_across,
     ninja,
     open_meteo,
     plain,
@@ -64,7 +65,10 @@ def load_file(path: Path) -> bytes:
 def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeries]:
     """Parse a file's bytes into one series for each of its sites."""
     with refusing(name):
-        found = read_first_table(open_documents(content, name, options.sheet), lambda each: _read(each, options))
+        documents = open_documents(content, name, options.sheet)
+        if len(documents) > 1:
+            documents = sorted(documents, key=months_across.is_summary)
+        found = read_first_table(documents, lambda each: _read(each, options))
         for series in found:
             if not has_value(series.frame).any():
                 whose = f" of {quoted(series.name)}" if series.name else ""

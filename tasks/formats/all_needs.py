@@ -1,5 +1,6 @@
 """One refusal for all that a file lacks, found by reading it again with a stand-in for each thing."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -36,7 +37,7 @@ def with_all_needs(
             if any(need.role == "ghi" and not need.guess for need in needs):  # its values are another column's
                 latest = tuple(need._replace(guess=None) if need.option == "--units" else need for need in latest)
             needs += latest
-            causes += ["Also" + str(error).removeprefix(file).replace(":", ",", 1)] if latest else []
+            causes += [_further_cause(str(error).removeprefix(file), causes)] if latest else []
         except InputError:
             break  # a stand-in may be the cause
 
@@ -45,6 +46,14 @@ def with_all_needs(
         needs = [need._replace(guess=zone) if need.option == "--timezone" else need for need in needs]
         causes.append(f"The daylight in it fits {zone}.")
     return IncompleteError(" ".join(causes), needs)
+
+
+def _further_cause(message: str, earlier: list[str]) -> str:
+    """Word a refusal that follows others, without a header that they have shown."""
+    where, _, cause = message.partition(": ")
+    if (header := re.search(r"among (.+): ", cause)) and any(header[1] in each for each in earlier):
+        cause = cause.replace(header[0], "among those columns: ")
+    return f"Also{where.replace(',', ', on')}, {cause}"
 
 
 def _standing_in(options: ReadOptions, need: Need) -> ReadOptions:

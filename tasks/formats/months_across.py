@@ -13,8 +13,8 @@ from tasks.formats.parsing.dates import month_of
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
-from tasks.formats.parsing.refusal import Refusal, quoted, refuse_first
-from tasks.formats.parsing.rows import SUMMARY, one_site_alike, read_places, with_columns
+from tasks.formats.parsing.refusal import NoTable, Refusal, quoted, refuse_first
+from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, one_site_alike, read_places, with_columns
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash
@@ -24,12 +24,13 @@ from tasks.sites.site import MAX_SITES_PER_CALL
 
 _NUMBERS = [str(month) for month in range(1, 13)]
 _QUANTITY = "parameter|variable|quantity|element"
+_OTHER_THINGS = re.compile(r"(?i)temperat|\bwind\b|\brain|precip|sunshine|diffus|direct|\bd[hn]i\b|clear|extraterr")
 _MOST_QUANTITIES = 200
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read a table with the months across, or return None for another layout."""
-    if not (table := find_table(document, lambda names: len(_months(names)) >= 12 - MAX_ESTIMATED_MONTHS)):
+    if not (table := find_table(document, _is_header)):
         return None
     if options.planes:
         raise Refusal("--plane does not apply to monthly means: leave it out")
@@ -39,8 +40,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     cells = table.cells(range(len(table.names)))
     has_numbers = cells[list(months)].apply(lambda text: text.str.contains(r"\d")).any(axis=1)
     is_header = cells[list(months)].eq([table.names[at] for at in months]).all(axis=1)
-    is_summary = cells[0].str.fullmatch(SUMMARY) & (has_numbers.cumsum() > 1)
-    data = cells[has_numbers & ~is_header & ~is_summary]
+    is_total = cells[0].str.fullmatch(SUMMARY) & (has_numbers.cumsum() > 1)
+    data = cells[has_numbers & ~is_header & ~is_total]
     if data.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     metadata = FileMetadata(f"{document.container} table with the months across")
@@ -59,7 +60,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     keys = _keys(table, data, columns)
 
     if labels is None:
-        _check_horizontal(table)
+        _check_title(table)
         labels, metadata = pd.Series("GHI", data.index), metadata.noting("the values are taken as GHI")
     quantities = replace(table, names=labels.unique()[:_MOST_QUANTITIES].tolist())
     check_named(quantities, asked)
@@ -74,6 +75,16 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     for other in others:
         rows = rows.merge(other.drop(columns="line"), how="left", on=[*keys, "month"])
     return to_series(rows.set_index("line"), with_columns(metadata, measured, quantities.names, asked), options)
+
+
+def is_summary(document: Document) -> bool:
+    """Tell whether a sheet has this layout alone, and so yields to a sheet with a row for each time."""
+    across = find_table(document, lambda names: _is_header(names) and "parameter" not in map(squash, names))
+    return bool(across) and not find_table(document, is_irradiance_header)
+
+
+def _is_header(names: list[str]) -> bool:
+    return len(_months(names)) >= 12 - MAX_ESTIMATED_MONTHS
 
 
 def _months(names: list[str]) -> dict[int, int]:
@@ -114,18 +125,17 @@ def _keys(table: Table, data: pd.DataFrame, columns: list[Column]) -> pd.DataFra
     return keys
 
 
-def _check_horizontal(table: Table) -> None:
-    """Refuse values that are not named, where the title or the header speaks of a tilt."""
-    above = table.document.head[: table.header_lines]
-    if any(map(is_sloped, above)) and not re.search(r"(?i)\bghi\b|horizontal", " ".join(above)):
-        remedy = "if the values are horizontal, write GHI in the title or at the start of each row"
-        raise Refusal(f"its title or header speaks of a tilted plane: {remedy}", table.header_lines)
+def _check_title(table: Table) -> None:
+    """Refuse values that are not named, where the title or the header speaks of something other than GHI."""
+    above = " ".join(table.document.head[: table.header_lines])
+    if (is_sloped(above) or _OTHER_THINGS.search(above)) and not re.search(r"(?i)ghi\b|global horizontal", above):
+        remedy = "if the values are GHI, write that in the title or at the start of each row"
+        raise NoTable(f"its title or header speaks of a tilted plane or another quantity: {remedy}", table.header_lines)
 
 
 def _unit_beside(table: Table, data: pd.DataFrame, texts: list[int]) -> str | None:
     """Find the unit in a column of units, beside the months' names, in the corner cell or in the title."""
-    months = _months(table.names)
-    headings = [table.names[at] for at in months if at > 0 or months[at]] + table.names[:1]
+    headings = [table.names[at] for at in (0, *_months(table.names))]
     titles = [line.strip(',;\t" ') for line in table.document.head[: table.header_lines - 1]]
     for places in ([cell for at in texts for cell in data[at].unique()], headings, titles):
         written = (place if parse_unit(place) else unit_in("ghi", place) for place in places)

@@ -136,7 +136,7 @@ def _parse(content: bytes, file: str, call: ImportOptions, known: dict[str, Site
         except InputError as error:
             refusal = error
     if isinstance(refusal, IncompleteError):
-        refusal.__context__ = None  # its traceback holds all the rows of the file
+        refusal.__context__ = refusal.__traceback__ = None  # they hold all the rows of the file
         refusal = with_all_needs(refusal, partial(parse_file, content, file), options, file)
         if len(call.paths) > 1:
             alone = "An option applies to every file of a call, so import this one alone if the others differ."

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from solarcore.variables import IRRADIANCE, WEATHER
 from tasks.errors import Need
 from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
-from tasks.formats.parsing.units import parse_unit, squash
-from tasks.formats.parsing.vocabulary import CALENDAR_NAMES, LIGHT_NAMES, is_sloped
+from tasks.formats.parsing.units import parse_unit, split_brackets, squash
+from tasks.formats.parsing.vocabulary import CALENDAR_NAMES, LIGHT_NAMES, is_innocent, is_sloped
 from tasks.formats.site_series import DateOrder, Label
 
 CALENDAR = ("time", "date", "year", "month", "day", "doy", "minute")
@@ -94,7 +94,7 @@ def role_of(name: str, further: bool = False) -> tuple[str | None, str | None]:
         for cut in range(len(key), 1, -1):
             if whole.fullmatch(key, 0, cut) and (cut == len(key) or (unit := parse_unit(key[cut:]))):
                 return role, None if cut == len(key) else unit.text if unit else None
-        if inside and whole.fullmatch(bare) and not is_sloped(inside[1]):
+        if inside and whole.fullmatch(bare) and (not is_sloped(inside[1]) or re.search("hi|ni|hor", bare)):
             return role, inside[1]
     unzoned = squash(_ZONE.sub("", _BRACKETS.sub("", name))) or ("time" if _ZONE.match(name) else "")
     others = CALENDAR_NAMES if further else _OTHERS
@@ -109,8 +109,8 @@ def has_light(roles: set[str]) -> bool:
     return "ghi" in roles or {"dhi", "dni"} <= roles or {"dhi", "bhi"} <= roles
 
 
-def roles_in(names: list[str]) -> set[str]:
-    return {column.role for column in find_columns(names)}
+def roles_in(names: list[str], further: bool = True) -> set[str]:
+    return {column.role for column in find_columns(names) if further or not column.further}
 
 
 def find_columns(names: list[str]) -> list[Column]:
@@ -125,8 +125,8 @@ def find_columns(names: list[str]) -> list[Column]:
         wanted |= {"time", "date"} if has_light(roles) and has_time(roles) else set(CALENDAR_NAMES) - (roles - {"time"})
     unknown = [(position, name) for position, name in enumerate(names) if not role_of(name)[0]]
     columns += [column for column in _recognised(unknown, further=True) if column.role in wanted]
-    if names and not names[0] and not any(column.role in CALENDAR for column in columns):
-        columns.insert(0, Column(0, "", "time"))  # pandas leaves its index without a name
+    if names and not names[0] and not roles & set(CALENDAR):  # pandas leaves its index without a name
+        columns.insert(0, Column(0, "", "date" if any(column.role in CALENDAR for column in columns) else "time"))
     return columns
 
 
@@ -145,12 +145,18 @@ def only_column(columns: list[Column], role: str) -> Column | None:
         cause = f"more than one column may be the {role} ({names})"
         if role not in ROLES:
             raise Refusal(f"{cause}: keep or name only one so")
-        alike = len({column.name for column in found}) < len(found)
-        first = f"#{found[0].position + 1}" if alike else tidy(found[0].name)
-        # Two remarks, or two of the calendar's columns, may mean different things.
-        sure = role in LIGHT and all(not column.unit or parse_unit(column.unit) for column in found)
-        raise Refusal(f"{cause}: choose with --column {role}=NAME", 0, column_need(role, first, sure))
+        likely = [column for column in found if role in LIGHT and is_innocent(_remark(column))]
+        best = (likely or found)[0]
+        name = f"#{best.position + 1}" if len({column.name for column in found}) < len(found) else tidy(best.name)
+        raise Refusal(f"{cause}: choose with --column {role}=NAME", 0, column_need(role, name, bool(likely)))
+    if found and (remark := _remark(found[0])) and is_innocent(remark):
+        unit = split_brackets(found[0].name)[1]  # as in "GHI (roof) [W/m²]"
+        return replace(found[0], unit=unit) if unit and parse_unit(unit) else found[0]
     return found[0] if found else None
+
+
+def _remark(column: Column) -> str:
+    return column.unit if column.unit and column.role in LIGHT and not parse_unit(column.unit) else ""
 
 
 def column_need(role: str, name: str | None, guessed: bool) -> Need:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
@@ -51,11 +52,16 @@ def irradiance_table(
     """Find the table with a time and irradiance, or refuse and say which of them is missing."""
     asked = asked_columns(options.columns if options else ())
 
-    def roles(names: list[str]) -> set[str]:
+    def roles(names: list[str], further: bool = True) -> set[str]:
         named = [*(columns or {}).items(), *asked.items()]
-        return roles_in(names) | {each.role for role, name in named for each in named_columns(role, name, names)}
+        told = {each.role for role, name in named for each in named_columns(role, name, names)}
+        return roles_in(names, further) | told
 
-    if table := find_table(document, lambda names: has_time(found := roles(names)) and has_light(found)):
+    def is_header(further: bool, names: list[str]) -> bool:
+        return has_time(found := roles(names, further)) and has_light(found)
+
+    # Of two header rows in two languages, the one with the usual names is read.
+    if table := find_table(document, partial(is_header, False)) or find_table(document, partial(is_header, True)):
         return table
     table = (
         table_by_shape(document)

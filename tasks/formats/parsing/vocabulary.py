@@ -20,7 +20,7 @@ _FILLER += "|متوسط|(?:ال)?(?:يومي|شهري)"
 
 def _phrase(*needed: str, also: str = "") -> str:
     """Match words in any order: each of the needed ones, and otherwise only harmless ones."""
-    words = "|".join(filter(None, (*needed, also, _RADIATION, _SOLAR, _FILLER)))
+    words = "|".join(dict.fromkeys(filter(None, (*needed, also, _RADIATION, _SOLAR, _FILLER))))
     return "".join(f"(?=.*(?:{each}))" for each in needed) + f"(?:{words})+"
 
 
@@ -52,8 +52,9 @@ _SLOPED = "tilt|incl|globinc|slope|poa|gti|planeof|inplane|array|module|panel|tr
 _OTHER_LIGHT = (
     f"{_DIFFUSE}|{_DIRECT}|diff|beam|dhi|dni|clear|clr|extra|toa|reflect|albedo|long|therm|^net|net$|^uv|uv$|^par|up$"
     "|temp|zenit|azim|elev|angle|time|duration|hours|flag|source|uncert|std|max|min$"
+    "|power|generat|yield|output|^pv|volt|current|wind|grad$"
 )
-_ANY_LIGHT = f"{_RADIATION}|{_SOLAR}|{_GLOBAL}|ghi|glob|irr|^slr|pyr|shortwave|^sw|^s?rad|rad$"
+_ANY_LIGHT = f"{_RADIATION}|{_SOLAR}|{_GLOBAL}|ghi|glob|irrad|^irr$|^slr|pyr|shortwave|^sw|^s?rad|rad$"
 
 
 def is_sloped(name: str) -> bool:
@@ -61,7 +62,12 @@ def is_sloped(name: str) -> bool:
     return bool(re.search(_SLOPED, squash(name)))
 
 
+def is_innocent(remark: str) -> bool:
+    """Tell whether words leave room for GHI: they speak of no tilt, and of no other kind of light."""
+    return not re.search(f"{_SLOPED}|{_OTHER_LIGHT}", squash(remark))
+
+
 def may_be_ghi(name: str) -> bool:
     """Tell whether a name speaks of sunlight, and not of a kind that GHI cannot be."""
     key = squash(re.sub(r"[(\[][^(\[]*/.*", "", name[:200]))
-    return bool(re.search(_ANY_LIGHT, key)) and not re.search(f"{_SLOPED}|{_OTHER_LIGHT}", key)
+    return bool(re.search(_ANY_LIGHT, key)) and is_innocent(key)

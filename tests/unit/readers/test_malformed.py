@@ -16,6 +16,7 @@ from solarcore.errors import InputError
 from tasks.formats.cams_csv import parse_csv
 from tasks.formats.power_files import parse_json
 from tasks.formats.site_list import read_site_list
+from tasks.formats.site_series import has_value
 from tests.unit.readers.mutations import FILES, OPTIONS, SITE_LISTS, as_bytes, mutated
 from tests.unit.readers.samples import (
     CAIRO,
@@ -62,7 +63,7 @@ def test_a_mutated_file_is_read_or_refused(read, name):
             continue
         for series in found:
             check_series(series)
-            assert series.frame["ghi"].notna().any()
+            assert has_value(series.frame).any()
 
 
 @pytest.mark.parametrize("name", SITE_LISTS)
