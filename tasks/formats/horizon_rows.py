@@ -92,7 +92,7 @@ def _sorted_lines(document: Document) -> tuple[list[_Line], list[_Line], list[st
         if not data:
             header = _header(words, line)
         elif words and words[-1].number > data[-1].number:
-            _check_between_rows([each for each in words if each.number > data[-1].number])
+            _check_between_rows([each for each in words[data[-1].number - number :] if each.number > data[-1].number])
         data.append(line)
     if not data:
         for line in words[:30]:

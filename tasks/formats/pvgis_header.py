@@ -1,6 +1,7 @@
 """What PVGIS's files have in common: the place, the database, the terrain's shade, and rows in JSON."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -17,6 +18,8 @@ FILE_SOURCE = "pvgis-file"
 WEATHER_COLUMNS = {"temp_air": "T2m", "wind_speed": "WS10m"}
 WEATHER_UNITS = {"temp_air": "°C", "wind_speed": "m/s"}
 
+_STATEMENT = rb'(Latitude|Longitude|Slope)(?: \(decimal degrees\))?:[\t ,;"]{0,9}([-0-9][0-9.]*)'
+_COPYRIGHT = rb'\n[-0-9",; \t]{0,40}PVGIS \(c\).*'
 _PLACE = {
     "latitude": r"Latitude \(decimal degrees\)",
     "longitude": r"Longitude \(decimal degrees\)",
@@ -54,19 +57,11 @@ def csv_rows(document: Document) -> Document:
     """Blank the copyright line, whose years fall under a column of values. Refuse unlike downloads in one file."""
     if document.container == "Parquet":
         return document
-    for key in ("Latitude", "Longitude", "Slope"):
-        if (
-            len(
-                set(
-                    re.findall(
-                        rb'\n"?%s(?: \(decimal degrees\))?:[\t ,;"]*([-0-9]\S*)' % key.encode(), b"\n" + document.body
-                    )
-                )
-            )
-            > 1
-        ):
-            raise Refusal(f"it joins PVGIS's downloads that differ in {key.lower()}: give each as a file of its own")
-    return replace(document, body=re.sub(rb'\n"?PVGIS \(c\).*', b"\n", document.body))
+    stated = set(re.findall(_STATEMENT, document.body))
+    if repeated := [key for key, count in Counter(key for key, _ in stated).items() if count > 1]:
+        cause = f"it joins PVGIS's downloads that differ in {repeated[0].decode().lower()}"
+        raise Refusal(f"{cause}: give each as a file of its own")
+    return replace(document, body=re.sub(_COPYRIGHT, b"\n", document.body))
 
 
 def json_output(document: Document, key: str) -> Any:
