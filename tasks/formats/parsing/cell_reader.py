@@ -1,8 +1,8 @@
 """A program that reads a workbook's cells with calamine, and pickles them to standard output.
 
-Calamine holds the whole rectangle that a sheet's cells span, and trusts the sizes that a damaged file states.
-When memory runs out it aborts, which nothing can catch. So it gets a process of its own, with limited memory.
-That process imports nothing of ours, to start quickly.
+Calamine holds the whole rectangle that a sheet's cells span, and aborts when memory runs out. On some damaged files
+it panics, and prints that. So it gets a process of its own, with limited memory. That process imports nothing of ours,
+to start quickly.
 """
 
 import pickle

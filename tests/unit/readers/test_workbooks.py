@@ -151,11 +151,18 @@ def test_a_changed_digit_fails_the_checksum(read):
     assert "damaged" in read.refusal(body.replace(b">200<", b">900<"), **CAIRO_UTC)
 
 
+@pytest.mark.parametrize(("record", "cut"), [(b"\x05\x10", b"\x05\x02"), (b"\x94\x01\x10", b"\x94\x01\x01")])
+def test_a_record_too_short_for_its_kind_is_refused_without_a_panic(read, capfd, record, cut):
+    assert "damaged or cut off" in read.refusal(changed(xlsb({"A": hours(100, 200)}), record, cut))
+    assert capfd.readouterr() == ("", "")
+
+
 def damaged(random, body):
     """Overwrite or cut a few bytes, of the file or of one of its parts."""
     if body.startswith(b"PK") and random.random() < 0.9:
         parts = unzipped(body)
-        name = random.choice([name for name in parts for _ in range(8 if "sheet1" in name or "content" in name else 1)])
+        weights = [8 if "sheet1" in name or "content" in name else bool(part) for name, part in parts.items()]
+        (name,) = random.choices(list(parts), weights)
         return zipped(**parts | {name: damaged(random, parts[name])})
     spots = [at for at, byte in enumerate(body) if byte not in (0, 32, 255)]
     body = bytearray(body)
