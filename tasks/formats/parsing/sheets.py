@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tasks.formats.parsing.document import Document
-from tasks.formats.parsing.refusal import Refusal, listed, quoted
-from tasks.formats.parsing.rows import NoTable
+from tasks.formats.parsing.refusal import NoTable, Refusal, listed, quoted
 from tasks.formats.site_series import SiteSeries
 
 
