@@ -36,6 +36,8 @@ _ORDERS = {"day-first": "dmy", "month-first": "mdy"}
 
 def month_of(text: str) -> int | None:
     """Return the number of a month from its name, or from three or more of its first letters."""
+    if text.isdigit():
+        return None
     key = squash(text)
     months = {month for name, month in _MONTHS if name == key or (len(key) >= 3 and name.startswith(key))}
     return months.pop() if len(months) == 1 else None

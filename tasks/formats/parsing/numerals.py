@@ -54,6 +54,7 @@ def _with_decimal_points(text: "pd.Series[str]", name: str, delimiter: str) -> "
     """Rewrite numbers with decimal points. The unambiguous cells say what the mark in 1,234 or 1.234 means."""
     either = text.str.fullmatch(_EITHER)
     grouped = text.str.fullmatch(_GROUPED) & ~either
+    thousands = {_first_mark(each) for each in text[grouped]}
     if grouped.any():
         text = text.mask(grouped, text[grouped].map(_without_groups).astype("str"))
     if either.any():
@@ -64,7 +65,7 @@ def _with_decimal_points(text: "pd.Series[str]", name: str, delimiter: str) -> "
             marked = either & text.str.contains(mark, regex=False)
             # Among whole numbers that come close to a thousand, 1,072 is the next step up.
             next_up = near_thousand and mark + delimiter != ".," and text[marked].str.match("1[.,]").all()
-            if decimal or next_up:
+            if decimal or next_up or mark in thousands:
                 text = text.mask(marked, text.str.replace(mark, "", regex=False))
             elif mark == "," if delimiter == "," else has_hundreds:
                 cause = f"{{}} under {quoted(name)} may hold a decimal or a thousands mark"
@@ -72,9 +73,12 @@ def _with_decimal_points(text: "pd.Series[str]", name: str, delimiter: str) -> "
     return text.str.replace(",", ".", regex=False)
 
 
+def _first_mark(text: str) -> str:
+    return re.sub(r"[-+\d]", "", text)[0]
+
+
 def _without_groups(text: str) -> str:
-    mark = re.sub(r"[-+\d]", "", text)[0]
-    return text.replace(mark, "")
+    return text.replace(_first_mark(text), "")
 
 
 def parse_coordinate(text: str, axis: str, line: int = 0) -> float | None:

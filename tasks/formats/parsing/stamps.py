@@ -24,6 +24,7 @@ _DATE_THEN_CLOCK = r"^(?P<date>.*?)(?:[ T_,]+(?P<clock>\d{1,2}(?:[:h]\d\d| ?[AaP
 _COMPACT = r"^((?:19\d\d|20\d\d|2100)\d{4})[ T:_]?(\d\d)(\d\d)?(\d\d)?(Z|[-+][\d:]+)?$"
 _COUNT = r"\d{5}(?:[.,]\d+)?|[1-4]?\d{9}(?:\d{3}|\.0+)?"  # serial days, or Unix time
 _UNIX_END = np.datetime64(f"{LAST_YEAR + 1}", "s").astype(np.int64)
+_TEN_THEN_CLOCK = r"^[-./\d]{10}[T ]\d\d:\d\d[-+:.Z\d]{0,30}$"
 _ISO_PERIOD = r"^(\d{4}-[^/]+)/(\d{4}-.+)$"
 _BATCH_ROWS = 500_000
 
@@ -158,7 +159,10 @@ def _split_stamps(text: "pd.Series[str]") -> tuple["pd.Series[str]", "pd.Series[
     dates, clocks = [], []
     for start in range(0, len(text), _BATCH_ROWS):
         batch = pa.table({"text": text.iloc[start : start + _BATCH_ROWS]})["text"].combine_chunks()
-        date, clock = pc.extract_regex(batch, _DATE_THEN_CLOCK).flatten()
+        if pc.all(pc.match_substring_regex(batch, _TEN_THEN_CLOCK)).as_py():  # cutting is several times faster
+            date, clock = pc.utf8_slice_codeunits(batch, 0, 10), pc.utf8_slice_codeunits(batch, 11, 99)
+        else:
+            date, clock = pc.extract_regex(batch, _DATE_THEN_CLOCK).flatten()
         dates.append(date.fill_null("").dictionary_encode())
         clocks.append(clock.fill_null("").dictionary_encode())
     date, clock = (pa.chunked_array(parts).to_pandas().set_axis(text.index) for parts in (dates, clocks))
