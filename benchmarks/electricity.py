@@ -25,7 +25,7 @@ _YEARS = {
     "Sand Point": _PVLIB / "703165TY.csv",
     "Miami": _PVLIB / "12839.tm2",
     "Aachen": _THIRD_PARTY / "other" / "tmyx_aachen.epw",
-    "Rome": _THIRD_PARTY / "other" / "nsrdb_meteosat_rome.csv",
+    "Piedmont": _THIRD_PARTY / "pvgis" / "pvgis_tmy_45.000_8.000_2005_2023.csv",
 }
 _ARRAY_TYPES = {"single": 0, "rows": 0, "one_axis": 3, "two_axis": 4}
 _ALONE = 0.01  # the least GCR that PVWatts takes
@@ -41,8 +41,7 @@ def _pvwatts(series: SiteSeries) -> Callable[[str, float, int], float]:
     """Set up PVWatts on a year with our losses, albedo and no clipping. It gives kWh/kWp by layout, GCR and tilt."""
     zone = round(series.longitude / 15)
     middles = pd.DatetimeIndex(series.frame.index).tz_convert(None) + pd.Timedelta(hours=zone, minutes=30)
-    hours = series.frame.set_axis(middles)[(middles.month != 2) | (middles.day != 29)]
-    hours = hours.sort_index(key=lambda times: times.strftime("%m%d%H"))
+    hours = series.frame.set_axis(middles).sort_index(key=lambda times: times.strftime("%m%d%H"))
     calendar = {name: getattr(hours.index, name).tolist() for name in ("year", "month", "day", "hour", "minute")}
     names = {"dn": "dni", "df": "dhi", "tdry": "temp_air", "wspd": "wind_speed"}
     model = Pvwattsv8.default("PVWattsNone")

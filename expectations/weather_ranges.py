@@ -30,4 +30,4 @@ def _worded(variable: Variable, readings: pd.Series, failed: Bools) -> Finding:
         return finding(variable.name, count, f"{found}, where it is not used; the irradiance is unaffected")
     other = _OTHER_UNITS[variable]
     detail = f"{found}, so none of it is used for the yield; it is likely in {other} or in tenths"
-    return finding(variable.name, count, detail, advice=f"put the unit in the column's name, as in ({other})")
+    return finding(variable.name, count, detail, advice=f"correct the unit in the column's name, as in ({other})")

@@ -87,13 +87,14 @@ def design(
             inputs = stored_inputs(connection, site, call, settings, say)
 
     words = DesignWords(inputs, inputs.design(brief, system), kwp)
+    caveats = [(label, home.in_commands(text)) for label, text in words.caveats()]
     if form == "json":
-        for label, text in words.caveats():
+        for label, text in caveats:
             say(f"{label}: {text}")
         write_json(words.records(), sys.stdout)
         return
     put(words.title)
-    put_labelled([*words.lines(), *words.caveats()])
+    put_labelled([*words.lines(), *caveats])
     put()
     put_table(*words.months_table())
 

@@ -23,9 +23,10 @@ _TABLE_ROWS = 1000
 
 def show(context: Context, site: Annotated[str | None, Argument(help="By key or name.")] = None) -> None:
     """A site's recommendation and monthly angles; without one, a line for each site."""
-    with open_store(Home.find(context.obj)) as connection:
+    home = Home.find(context.obj)
+    with open_store(home) as connection:
         if site is not None:
-            views.put_site(connection, find_sites(connection, [site])[0])
+            views.put_site(connection, find_sites(connection, [site])[0], home.in_commands)
         elif find_sites(connection, None):
             views.put_overview(connection)
         else:

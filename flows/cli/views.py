@@ -1,5 +1,7 @@
 """Results as the commands print them."""
 
+from collections.abc import Callable
+
 from flows.cli.terminal import put, put_labelled, put_table
 from solarcore.periods import month_name
 from tasks.report.answers import Answer, answers_for, degrees, estimated_months, facing
@@ -44,13 +46,14 @@ def _overview_cells(row: Row) -> tuple[str | int | None, ...]:
     )
 
 
-def put_site(connection: Connection, site: str) -> None:
+def put_site(connection: Connection, site: str, pasteable: Callable[[str], str] = str) -> None:
+    """Print a site's answers. `pasteable` completes the commands that they offer."""
     answers = answers_for(connection, site)
     for index, answer in enumerate(answers):
         if index:
             put()
         put(answer.title)
-        put_labelled(answer.lines())
+        put_labelled([(label, pasteable(text)) for label, text in answer.lines()])
         _put_months(answer)
     compared = [answer.best for answer in answers if answer.best]
     if len(compared) > 1:

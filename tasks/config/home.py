@@ -10,7 +10,9 @@ from pathlib import Path
 
 from solarcore.errors import InputError
 
-_COMMAND = re.compile(r"(?<=`)solarcore (?:restore|nightly|backfill [a-z0-9][^`]*--refresh)(?=`)")
+_COMMAND = re.compile(
+    r"(?<=`)solarcore (?:restore|nightly|(?:backfill|recompute) (?!SITE|CITY|-)(?![^`]*--home)[^`]+)(?=`)"
+)
 
 
 @dataclass(frozen=True)

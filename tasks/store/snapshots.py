@@ -88,7 +88,11 @@ def open_store(home: Home, *, required: bool = True, verify: bool = False) -> It
     if path is None and required:
         raise no_store(home)
     with open_snapshot(home, path, verify) if path else closing(_confined(in_memory())) as connection:
-        yield connection
+        try:
+            yield connection
+        except InputError as error:
+            error.args = (home.in_commands(str(error)),)
+            raise
 
 
 @contextmanager

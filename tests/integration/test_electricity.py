@@ -152,7 +152,7 @@ def test_the_weather_comes_with_power_and_is_no_news_by_itself(user, provider, t
 
     shown = said(user.ok("show", "town"))
     assert "20 °C is assumed" in shown
-    assert "0 revised" in user.ok(*re.search("`solarcore (.*?)`", shown)[1].split()).err
+    assert "0 revised" in user.paste(shown).err
     real = user.sql(SINGLE).iloc[0]
     assert (real["temperature_assumed"], real["yield_kwh_kwp"] > assumed["yield_kwh_kwp"]) == (False, True)
     assert str(user.value("SELECT max(time_utc) FROM irradiance")) == "2024-01-31 23:00:00"
@@ -172,7 +172,9 @@ def test_bad_weather_is_named_and_never_costs_the_irradiance(offline, tmp_path):
     spoilt = frame.assign(
         temp_air=frame["temp_air"] * 1.8 + 32, wind_speed=frame["wind_speed"].mask(frame.index.day == 3, 999)
     )
-    tables = offline.json("analyze", write_table(tmp_path / "b.csv", spoilt), *TOWN)
+    tables = offline.json(
+        "analyze", write_table(tmp_path / "b.csv", spoilt.rename(columns={"temp_air": "temp_air (C)"})), *TOWN
+    )
     assert tables["recommendations"] == clean["recommendations"]
     assert tables["coverage"] == clean["coverage"]
     assert [each["installations"][0]["temperature_assumed"] for each in (clean, tables)] == [False, True]
