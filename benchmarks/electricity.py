@@ -41,7 +41,7 @@ def _pvwatts(series: SiteSeries) -> Callable[[str, float, int], float]:
     """Set up PVWatts on a year with our losses, albedo and no clipping. It gives kWh/kWp by layout, GCR and tilt."""
     zone = round(series.longitude / 15)
     middles = pd.DatetimeIndex(series.frame.index).tz_convert(None) + pd.Timedelta(hours=zone, minutes=30)
-    hours = series.frame.set_axis(middles).sort_index(key=lambda times: times.strftime("%m%d%H"))
+    hours = series.frame.set_axis(middles).iloc[middles.strftime("%m%d%H").argsort()]
     calendar = {name: getattr(hours.index, name).tolist() for name in ("year", "month", "day", "hour", "minute")}
     names = {"dn": "dni", "df": "dhi", "tdry": "temp_air", "wspd": "wind_speed"}
     model = Pvwattsv8.default("PVWattsNone")

@@ -63,7 +63,8 @@ class Plant:
 def face_power(face: Face, light: Light, system: System) -> tuple[Floats, Floats, Floats]:
     """Compute the incident and the absorbed light in W/m², and the direct current in W/kWp."""
     incident = face.sun + face.sky + face.ground
-    diffuse = (pvlib.iam.martin_ruiz_diffuse if np.ndim(face.tilt) else _diffuse_at_one_tilt)(face.tilt)
+    tilt = face.tilt
+    diffuse = pvlib.iam.martin_ruiz_diffuse(tilt) if isinstance(tilt, np.ndarray) else _diffuse_at_one_tilt(tilt)
     # In single precision, which is good to a millionth here and several times as fast.
     incidence = np.degrees(np.arccos(np.clip(face.cos_incidence.astype(np.float32), 0, 1)))
     direct = pvlib.iam.martin_ruiz(incidence, np.float32(0.16))

@@ -21,7 +21,7 @@ def sky_share(horizon: Horizon, tilt: ArrayLike, azimuth: ArrayLike) -> Floats:
     if not horizon:
         return np.ones(())
     if np.ndim(tilt):
-        return np.asarray(_shares_by_plane(horizon)((tilt, np.mod(azimuth, 360))))
+        return np.asarray(_shares_by_plane(horizon)(np.column_stack([tilt, np.mod(azimuth, 360)])))
     return _integrated(horizon, tilt, azimuth)
 
 

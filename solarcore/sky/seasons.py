@@ -94,9 +94,8 @@ def _dates(record: Record, start: date | None, end: date | None) -> tuple[date, 
     """Check the dates against the record, whose first or last day stands in for one that is not given."""
     if record.means["year"].isna().any() or not record.skies:
         raise InputError("Long-term monthly means have no dates: choose months instead of a start and an end.")
-    years, numbers = record.means["year"].to_numpy(dtype=int), record.means["month"].to_numpy()
-    held = pd.PeriodIndex.from_fields(year=years, month=numbers, freq="M")
-    earliest, latest = held.min().start_time.date(), held.max().end_time.date()
+    held = [date(year, month, 1) for year, month in zip(record.means["year"], record.means["month"], strict=True)]
+    earliest, latest = min(held), pd.Period(max(held), "M").end_time.date()
     first, last = start or earliest, end or latest
     if start and end and last < first:
         raise InputError(f"The end {last} is before the start {first}: swap them.")
