@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tasks.errors import Need
 from tasks.formats.parsing.choice import positions_of, unit_in
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
@@ -19,6 +20,7 @@ from tasks.formats.site_series import ReadOptions, SiteSeries
 _COLUMNS = {"time": "valid_time", "ghi": "ssrd", "bhi": "fdir", "temp_air": "t2m"}
 _WIND = ("u10", "v10")
 _MOST_WATTS = 2000
+_IN_WATTS = Need("--units", "UNIT", stand_in="W/m2", guess="W/m2")
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
@@ -32,7 +34,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     rows, metadata = read_rows(table, metadata, options)
     unstated = "ghi" in rows and not options.units and not unit_in("ghi", metadata.columns["ghi"])
     if unstated and 0 < (peak := rows["ghi"].max()) < _MOST_WATTS:  # divided by 3600, under the same name
-        raise Refusal(f"its GHI is at most {peak:g}, which is hardly ERA5's J/m²: give --units, such as W/m2")
+        cause = f"its GHI is at most {peak:g}, which is hardly ERA5's J/m²"
+        raise Refusal(f"{cause}: give --units, such as W/m2", 0, _IN_WATTS)
     if "wind_speed" not in rows:
         rows, metadata = _with_wind(table, rows, metadata)
     return to_series(rows, metadata, options)

@@ -10,7 +10,7 @@ from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.rows import irradiance_table, read_table
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
-_NAMES = {"time": ("time",), "ghi": ("radiation_surface", "swgdn"), "temp_air": ("temperature", "t2m")}
+_NAMES = {"time": ("time", "local_time"), "ghi": ("radiation_surface", "swgdn"), "temp_air": ("temperature", "t2m")}
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
@@ -23,12 +23,12 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         cause = "it has no horizontal irradiance, and that of a PV download is on the panel's plane"
         raise Refusal(f"{cause}: download Weather from renewables.ninja, with the ground-level irradiance")
     units = {role: document.find(rf'\b{re.escape(name)} in ([^,;\t"]+)') for role, name in named.items()}
-    clock = units.pop("time", None)
+    zone = (units.pop("time", None) or "").strip() or ("UTC" if named.get("time") == "time" else None)
     metadata = FileMetadata(
         "renewables.ninja CSV",
         latitude=document.number(r'"lat"'),
         longitude=document.number(r'"lon"'),
-        zone=clock.strip() if clock else "UTC",
+        zone=zone,
         label="start",
         units={role: unit for role, unit in units.items() if unit},
         columns=columns,

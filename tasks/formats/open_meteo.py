@@ -1,5 +1,8 @@
 """Open-Meteo's CSV and JSON. Its clock keeps `utc_offset_seconds` all year, whatever zone it names."""
 
+import csv
+import io
+import math
 import re
 from dataclasses import replace
 from typing import Any
@@ -12,13 +15,14 @@ from tasks.formats.parsing.choice import asked_columns
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.json_members import json_number, json_object, wrong_type
 from tasks.formats.parsing.metadata import FileMetadata
+from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
 from tasks.formats.parsing.rows import read_rows
 from tasks.formats.parsing.table import Table, find_table, split
 from tasks.formats.parsing.to_means import long_step
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import squash
-from tasks.formats.parsing.zones import offset_text
+from tasks.formats.parsing.zones import offset_text, parse_zone
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.formats.tmy import station_header
 
@@ -37,13 +41,9 @@ _SEVERAL = "it is Open-Meteo's data for several places: download one place to a 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read Open-Meteo's CSV or JSON, or return None for another format."""
-    if not document.find(r"\butc.offset.seconds\b"):
-        return None
-    if re.match(rb"\s*\[\s*\{", document.body):
-        raise Refusal(_SEVERAL)
-    if document.json is None:
-        return _read_csv(document, options)
-    if "utc_offset_seconds" not in (reply := document.json):
+    if (reply := document.json) is None:
+        return _read_csv(document, options) if document.find(r"\butc.offset.seconds\b") else None
+    if "utc_offset_seconds" not in reply:
         return None
     about = [json_number(reply.get(key), key) for key in ("utc_offset_seconds", *_PLACE)]
     tables = [_json_table(reply, block) for block in _BLOCKS if block in reply]
@@ -55,6 +55,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 
 
 def _read_csv(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    if re.match(rb"\s*\[\s*\{", document.body):  # its JSON for several places is a list
+        raise Refusal(_SEVERAL)
     about = find_table(document, lambda names: {"latitude", "utcoffsetseconds"} <= set(map(squash, names)))
     if not about or "time" in (keys := list(map(squash, about.names))):
         return None
@@ -82,7 +84,7 @@ def _csv_tables(document: Document, delimiter: str) -> list[Table]:
             break
     tables = []
     for (header, start), end in zip(starts.items(), [*list(starts.values())[1:], len(body)], strict=False):
-        names = split(header[:20_000].decode(errors="ignore"), delimiter)
+        names = list(map(tidy, split(header[:20_000].decode(errors="ignore"), delimiter)))
         table = Table(replace(document, body=body[:end]), names, delimiter, body.count(b"\n", 0, start) + 1)
         tables.append((body.count(b"\n", start, end), table))
     return [table for _, table in sorted(tables, key=lambda each: -each[0])]
@@ -98,10 +100,10 @@ def _json_table(reply: dict[str, Any], block: str) -> Table:
     if light := [key for key in broken if key.startswith(tuple(_LIGHT.values()))]:
         raise Refusal(f"{quoted(light[0])} in the JSON does not have one value for each time: download it again")
     names = [f"{key} ({units[key]})" if units.get(key) and key != "time" else key for key in whole]
-    columns = {key: pd.Series(values, dtype=object) for key, values in whole.items()}
-    text = pd.DataFrame(columns).to_csv(index=False, header=False, sep="\t", lineterminator="\n")
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(zip(*whole.values(), strict=True))
     notes = (f"{listed(broken)} left out, for want of one value for each time",) if broken else ()
-    return Table(Document(text.encode(errors="replace"), notes=notes), names)
+    return Table(Document(text.getvalue().encode(errors="replace"), notes=notes), names)
 
 
 def _series(tables: list[Table], metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
@@ -118,12 +120,16 @@ def _series(tables: list[Table], metadata: FileMetadata, options: ReadOptions) -
         if role in rows and ("instant" in (name := metadata.columns[role]).lower()) != instants:
             rows = rows.drop(columns=role)
             metadata = metadata.noting(f"{quoted(name)} is left out, since it is not timed as the GHI is")
-    if not long_step(rows) and not daily:
-        return to_series(rows, replace(metadata, label="middle" if instants else "end"), options)
-    if "offset" in rows and metadata.zone:  # Unix time, of each local midnight
-        ahead = pd.Timedelta(f"{metadata.zone[3:] or '00:00'}:00") - pd.to_timedelta(rows["offset"], unit="s")
-        rows["time"] += ahead
-    return to_series(rows, metadata, options)
+    ahead = pd.Timedelta(seconds=parse_zone(metadata.zone or "UTC", 0).seconds)
+    if daily or long_step(rows):
+        if "offset" in rows:  # Unix time, of each local midnight
+            rows["time"] += ahead - pd.to_timedelta(rows["offset"], unit="s")
+        return to_series(rows, metadata, options)
+    # Its data are for UTC's hours. Where the offset has a fraction, the service moves them onto full local hours.
+    odd = math.fmod(ahead.total_seconds(), 3600) / 60
+    if odd and "offset" not in rows and not rows["time"].dt.minute.any() and options.shift is None:
+        metadata = metadata.noting(f"Open-Meteo rounds this zone's stamps to full hours: --shift {odd:g} undoes that")
+    return to_series(rows, replace(metadata, label="middle" if instants else "end"), options)
 
 
 def _light(names: list[str], asked: str | None) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tasks.formats.own_names import first_names
+from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, listed
@@ -29,7 +29,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if not (table := find_table(document, lambda names: len(names) > 1 and "date" in map(squash, names))):
         return None
     columns = first_names(table.names, **_NAMES)
-    if "ghi" not in columns and not {"dhi", "bhi"} <= set(columns) and not options.columns:
+    if not holds_light(table, columns, options):
         cause = f"it has no horizontal irradiance, only {listed(table.names)}"
         raise Refusal(f"{cause}: export it again with GlobHor and DiffHor", table.header_lines)
     order: DateOrder = "month-first" if document.find(r"\bto 12/31/") else "day-first"

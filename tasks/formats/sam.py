@@ -71,7 +71,7 @@ def _rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tuple[p
     """Read the rows. Their minutes may have a fraction, as the middle of a quarter of an hour has."""
     at = next((at for at, name in enumerate(table.names) if role_of(name)[0] == "minute"), len(table.names))
     first = (split(line, table.delimiter)[at : at + 1] for line in table.document.head[table.header_lines :])
-    if not any(re.fullmatch(r"\d+[.,]\d*[1-9]0*", "".join(cell)) for cell in first):
+    if not any(re.fullmatch(r"\d+[.,]\d*[1-9]0*(?:[Ee].*)?", "".join(cell)) for cell in first):
         return read_rows(table, metadata, options)
     names = [name if position != at else "-" for position, name in enumerate(table.names)]
     rows, metadata = read_rows(replace(table, names=names), metadata, options)

@@ -4,32 +4,42 @@ import re
 from dataclasses import replace
 from itertools import takewhile, zip_longest
 
-from tasks.formats.own_names import own_names
+from tasks.formats.own_names import first_names, holds_light
+from tasks.formats.parsing.column_guesses import lacking_ghi
+from tasks.formats.parsing.columns import role_of
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
-from tasks.formats.parsing.rows import irradiance_table, read_rows
+from tasks.formats.parsing.rows import read_rows
 from tasks.formats.parsing.table import Table, split
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 _NAMES = {
-    "ghi": ("GHI_Avg", "GHI", "SlrW_Avg", "SlrkW_Avg", "SlrMJ_Tot", "SlrkJ_Tot", "SlrW", "SlrkW"),
+    "ghi": ("SlrW_Avg", "SlrkW_Avg", "SlrMJ_Tot", "SlrkJ_Tot", "SlrW", "SlrkW"),
     "temp_air": ("AirTC_Avg", "AirT_C_Avg", "AirTF_Avg", "AirTC", "AirTF"),
     "wind_speed": ("WS_ms_Avg", "WS_ms_S_WVT", "WS_mph_Avg", "WS_kph_Avg", "WS_ms", "WS_mph"),
 }
+_FIRST_LINE = re.compile(r'[" ]*TOA5[" ]*([,;\t|])', re.IGNORECASE)
 _OVER_RANGE = 7999
 _NO_MEANS = {"max", "min", "std"}
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read a TOA5 file, or return None for another format."""
-    if not document.find(r'^"?TOA5"?[,;\t|]'):
+    if not (found := _table(document)):
         return None
+    table, processing = found
     if b'INF"' in document.body:  # a sensor out of range
-        document = replace(document, body=re.sub(rb'"[-+]?INF"', b'"NAN"', document.body))
-    columns = own_names(document, **_NAMES)
-    table, processing = _table(irradiance_table(document, options, columns))
+        table = replace(table, document=replace(document, body=re.sub(rb'"[-+]?INF"', b'"NAN"', document.body)))
+    # A name that says horizontal comes before those of Campbell's wizard.
+    horizontal = [name for name in table.names if role_of(name)[0] == "ghi" and not name.lower().startswith("slr")]
+    columns = first_names(table.names, **_NAMES)
+    if horizontal:
+        columns = {role: name for role, name in columns.items() if role != "ghi"}
+        columns |= {"ghi": horizontal[0]} if len(horizontal) == 1 else {}
+    if not holds_light(table, columns, options):
+        raise lacking_ghi(table)
     metadata = FileMetadata("Campbell TOA5", fill_value=_OVER_RANGE, columns=columns)
     rows, metadata = read_rows(table, metadata, options)
     name = metadata.columns.get("ghi") or metadata.columns.get("dhi", "")
@@ -38,16 +48,19 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     return to_series(rows, replace(metadata, label="middle" if kind == "smp" else "end"), options)
 
 
-def _table(found: Table) -> tuple[Table, dict[str, str]]:
+def _table(document: Document) -> tuple[Table, dict[str, str]] | None:
     """Join the names and their units, and start the rows below them. Also return the processing, by name."""
-    head = found.document.head
-    first = next(at for at, line in enumerate(head) if re.match('(?i)"?TOA5', line)) + 1
-    lines = list(takewhile(lambda line: not re.search(r'(?:^|[,;\t|])[" ]*\d', line), head[first:]))
-    described = [cells for line in lines if any(cells := split(line, found.delimiter))]
-    if len(described) < 2:
-        return found, {}
-    bare, units, processing = [*described, []][:3]
+    above = ((at, _FIRST_LINE.match(line)) for at, line in enumerate(document.head, 1))
+    first, delimiter = next(((at, match[1]) for at, match in above if match), (0, ""))
+    if not first:
+        return None
+    below = document.head[first : first + 6]  # three lines, and a blank one may follow each
+    lines = list(takewhile(lambda line: not re.search(r'(?:^|[,;\t|])[" ]*\d[-\d./]{4}', line), below))
+    described = [cells for line in lines if any(cells := split(line, delimiter))]
+    bare, units, processing = [*described, [], [], []][:3]
+    if not bare:
+        raise Refusal("the names of its columns are missing under the TOA5 line: save it again", first)
     units = [re.sub("(?i)watts?", "W", re.sub("(?i)met(?:er|re)s?", "m", unit)) for unit in units[: len(bare)]]
     names = [f"{name} ({unit})" if unit else name for name, unit in zip_longest(bare, units, fillvalue="")]
-    table = Table(found.document, names, found.delimiter, first + len(lines))
+    table = Table(document, names, delimiter, first + len(lines))
     return table, dict(zip(names, map(str.lower, processing), strict=False))

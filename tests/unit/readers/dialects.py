@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date, datetime, time
 
 import openpyxl
@@ -45,6 +46,24 @@ def saved(random, header, rows, blanks=("",)):
     writer.writerows([*map(text, row), *trailing] for row in table)
     content = stream.getvalue().removesuffix(random.choice(["", ending]))
     return content.encode(random.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))
+
+
+def resaved(text, way):
+    """A provider's file as a spreadsheet saves it again: padded commas, semicolons, tabs, or a workbook."""
+    own = ";" if text.splitlines()[-1].count(";") > 1 else ","
+    rows = list(csv.reader(io.StringIO(text), delimiter=own))
+    rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+
+    def typed(cell):
+        if not re.fullmatch(r"-?\d+\.\d+", cell):
+            return cell
+        return {"workbook": float(cell), ";": cell.replace(".", ",")}.get(way, cell)
+
+    rows = [list(map(typed, row)) for row in rows]
+    if way == "workbook":
+        return workbook(Data=rows)
+    csv.writer(stream := io.StringIO(), delimiter=way).writerows(rows)
+    return stream.getvalue().encode({",": "utf-8-sig", ";": "cp1252", "\t": "utf-16"}[way])
 
 
 def disordered(random, rows):

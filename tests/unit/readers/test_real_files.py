@@ -101,7 +101,7 @@ def test_monthly_means(name, sites, rows, january):
             "only time, temperature_2m.*shortwave_radiation",
         ),
         ("tables/istanbul_tilt60.csv", ReadOptions(), "no all-sky global"),
-        ("tables/mena_capitals.csv", ReadOptions(), "no header with a time and a GHI"),
+        ("tables/mena_capitals.csv", ReadOptions(), "line 1: .*city, country"),
         ("expected/annual_optimum.csv", ReadOptions(), "no time, date or month column"),
         ("expected/sky_diffuse.csv", ReadOptions(), "no time, date or month column"),
     ],
@@ -121,6 +121,15 @@ def test_the_best_tilt_needs_no_option(name, tilt, irradiation):
     yearly = solarcore.sweep(sky, range(91), [180], ["perez_1990"])[0, :, :, 0].sum(axis=0)
     assert yearly.argmax() == pytest.approx(tilt, abs=1)
     assert yearly.max() == pytest.approx(irradiation, rel=0.01)
+
+
+def test_the_shift_that_open_meteos_half_hour_zone_needs_is_named():
+    path = third_party("other/open-meteo_nashik_excerpt.csv")
+    assert "--shift 30 " in read_file(path, ReadOptions())[0].how["notes"]
+    ghi = read_file(path, ReadOptions(shift=30))[0].frame["ghi"]
+    # Without the shift, the first light comes in an hour that ends as the sun rises.
+    ends = ghi.index[ghi > 0] + pd.Timedelta(hours=1)
+    assert pvlib.solarposition.get_solarposition(ends[:1], 20, 73.8)["elevation"].item() > 3
 
 
 def test_era5_holds_joules_and_kelvin():
