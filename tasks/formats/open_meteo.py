@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from solarcore.variables import IRRADIANCE
-from tasks.formats.own_names import first_names
+from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.choice import asked_columns
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.json_members import json_number, json_object, wrong_type
@@ -77,7 +76,7 @@ def _metadata(container: str, offset: str, *place: str) -> FileMetadata:
 
 def _csv_tables(document: Document, delimiter: str) -> list[Table]:
     """Find the tables of hours, days and so on, which follow one another. The longest comes first."""
-    body, starts = document.body, {}
+    body, starts = document.body, dict[bytes, int]()
     for match in re.finditer(rb"(?im)^(?=[^\d\n]).*\btime\b.*", body):
         starts.setdefault(match[0], match.start())
         if len(starts) > 2 * len(_BLOCKS):
@@ -109,15 +108,16 @@ def _json_table(reply: dict[str, Any], block: str) -> Table:
 def _series(tables: list[Table], metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
     asked = asked_columns(options.columns).get("ghi")
     found = ((table, columns) for table in tables if (columns := _light(table.names, asked)))
-    table, light = next(found, None) or _without_light(tables, asked)
+    table, light = next(found, None) or _renamed(tables, options)
     daily = light.get("ghi", "").startswith(_DAILY_GHI)
-    instants = any("instant" in name.lower() for name in light.values())
     units = metadata.units | {"ghi": "MJ/m²" if daily else "W/m²", "wind_speed": "km/h"}
     metadata = replace(metadata, units=units, columns=light | first_names(table.names, **_WEATHER))
     rows, metadata = read_rows(table, metadata, options)
     # Instants and the means of the hour before them are half an hour apart.
-    for role in IRRADIANCE:
-        if role in rows and ("instant" in (name := metadata.columns[role]).lower()) != instants:
+    used = {role: metadata.columns[role] for role in _LIGHT if role in rows}
+    instants = any("instant" in name.lower() for name in list(used.values())[:1])
+    for role, name in used.items():
+        if ("instant" in name.lower()) != instants:
             rows = rows.drop(columns=role)
             metadata = metadata.noting(f"{quoted(name)} is left out, since it is not timed as the GHI is")
     ahead = pd.Timedelta(seconds=parse_zone(metadata.zone or "UTC", 0).seconds)
@@ -142,11 +142,11 @@ def _light(names: list[str], asked: str | None) -> dict[str, str]:
     return next((found for found in families if "ghi" in found or ("dhi" in found and len(found) > 1)), {})
 
 
-def _without_light(tables: list[Table], asked: str | None) -> tuple[Table, dict[str, str]]:
-    """Refuse, unless the user has named a column: reading the table then says what is wrong with the name."""
+def _renamed(tables: list[Table], options: ReadOptions) -> tuple[Table, dict[str, str]]:
+    """Return the longest table if its irradiance has one of the common names, and else refuse."""
     if not tables:
         raise Refusal("it has Open-Meteo's place but no table of times: download it again, with shortwave_radiation")
-    if asked:
-        return tables[0], {}
-    remedy = "download it with shortwave_radiation and diffuse_radiation, or give --column ghi=NAME"
-    raise Refusal(f"it has no horizontal irradiance, only {listed(tables[0].names)}: {remedy}")
+    if not holds_light(tables[0], {}, options):
+        remedy = "download it with shortwave_radiation and diffuse_radiation, or give --column ghi=NAME"
+        raise Refusal(f"it has no horizontal irradiance, only {listed(tables[0].names)}: {remedy}")
+    return tables[0], {}

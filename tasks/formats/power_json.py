@@ -9,6 +9,7 @@ import pandas as pd
 from solarcore.variables import IRRADIANCE, WEATHER
 from tasks.formats.own_names import first_names
 from tasks.formats.parsing.choice import asked_columns, choose_columns
+from tasks.formats.parsing.column_guesses import check_named
 from tasks.formats.parsing.columns import plane_columns
 from tasks.formats.parsing.dates import FIRST_YEAR, LAST_YEAR
 from tasks.formats.parsing.document import Document
@@ -18,6 +19,7 @@ from tasks.formats.parsing.numerals import TOO_LARGE
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.rows import no_ghi
 from tasks.formats.parsing.stamps import calendar_days
+from tasks.formats.parsing.table import Table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.weather_columns import leaving_out
 from tasks.formats.power_names import MONTH_KEYS, PARAMETERS, WEATHER_CODES, with_zone
@@ -81,6 +83,7 @@ def _codes(names: list[str], asked: dict[str, str]) -> dict[str, str]:
     """Choose the parameter for each role."""
     own = {role: code for role, code in PARAMETERS.items() if code in names}
     own |= {role: code for role, code in first_names(names, **WEATHER_CODES).items() if code in names}
+    check_named(Table(Document(b""), names), asked)
     chosen = choose_columns(names, {}, asked) if asked else []
     return own | {each.role: each.name for each in chosen if each.told and each.role in (*IRRADIANCE, *WEATHER)}
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
@@ -35,5 +37,10 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     order: DateOrder = "month-first" if document.find(r"\bto 12/31/") else "day-first"
     metadata = FileMetadata("PVsyst export", label="start", totals=True, columns=columns)
     rows, metadata = read_rows(table, metadata, replace(options, date_order=options.date_order or order))
-    typical = "time" in rows and bool(rows["time"].dt.year.isin(_GENERIC_YEARS).all())
-    return to_series(rows, replace(metadata, typical=typical), options)
+    return to_series(rows, replace(metadata, typical="time" in rows and _is_typical(rows["time"])), options)
+
+
+def _is_typical(times: "pd.Series[pd.Timestamp]") -> bool:
+    """Tell whether the times are a whole generic year. A simulation may be of only a part."""
+    when = times.dt
+    return bool(when.year.isin(_GENERIC_YEARS).all() and when.is_year_start.any() and when.is_year_end.any())

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 from random import Random
 
 import numpy as np
@@ -60,6 +61,18 @@ def test_the_users_column_wins(read, name):
     assert tilted in read.refusal(content, **options, columns=("ghi=absent",))
 
 
+@pytest.mark.parametrize("name", ["ninja", "pvsyst", "toa5"])
+def test_a_column_that_was_renamed_to_ghi_is_read(read, name):
+    content, options = text_of(name), LAYOUTS[name][3]
+    renamed = re.sub(r"radiation_surface|swgdn|GlobHor|Slr\w+", "GHI", content)
+    pd.testing.assert_frame_equal(read(renamed, **options).frame, read(content, **options).frame)
+
+
+def test_open_meteos_column_may_be_renamed(read):
+    frame = read(lines(*OPEN_METEO, "time,GHI", "2021-06-01T12:00,500", "2021-06-01T13:00,600")).frame
+    assert frame["ghi"].to_dict() == {utc("2021-06-01 09:00"): 500, utc("2021-06-01 10:00"): 600}
+
+
 TYPICAL = {
     "solargis": (lambda random, frame: layouts.solargis(random, frame, typical=True), "2001", {}),
     "solaranywhere": (lambda random, frame: layouts.solaranywhere(random, frame, "Typical Year", 0), "2001", {}),
@@ -74,7 +87,10 @@ def test_a_typical_year(read, name):
     series = read(write(Random(name), frame), **options)
     assert (series.typical, series.source) == (True, "typical-year")
     check_values(series, frame.set_axis(pd.date_range(utc("1990"), periods=8760, freq="h")), ["ghi", "temp_air"])
-    assert "cut off" in read.refusal(write(Random(name), frame[:500]), **options)
+    if name == "pvsyst":
+        assert not read(write(Random(name), frame[:500]), **options).typical
+    else:
+        assert "cut off" in read.refusal(write(Random(name), frame[:500]), **options)
 
 
 def test_open_meteos_wind_is_in_km_h_unless_it_says(read):
@@ -148,6 +164,7 @@ REFUSED = [
     (text_of("toa5"), {"timezone": "+2"}, "--lat"),
     (MAXIMA, UNPLACED | {"columns": ("ghi=SlrW_Max",)}, "each interval's max"),
     (text_of("ninja").replace("radiation_surface", "irradiance_direct").replace("swgdn", "x"), {}, "download Weather"),
+    (text_of("ninja"), {"columns": ("temp_air=#4",)}, "no horizontal irradiance"),
     (WATTS, CAIRO, "hardly ERA5's J/m²"),
     (text_of("sam names").replace("22.5", "72.5"), {}, "line 5: '72.5' is not a minute"),
 ]
@@ -156,6 +173,11 @@ REFUSED = [
 @pytest.mark.parametrize(("content", "options", "cause"), REFUSED, ids=[cause for *_, cause in REFUSED])
 def test_refused(read, content, options, cause):
     assert cause in read.refusal(content, **options)
+
+
+def test_era5s_joules_may_have_thousands_points(read):
+    rows = "2021-06-01 12:00;1.800.000", "2021-06-01 13:00;720.000"
+    assert read(lines("valid_time;ssrd", *rows), **CAIRO).frame["ghi"].tolist() == pytest.approx([500, 200])
 
 
 def test_era5_in_watts_is_read_with_its_unit(read):
