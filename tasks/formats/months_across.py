@@ -13,8 +13,9 @@ from tasks.formats.parsing.dates import month_of
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
+from tasks.formats.parsing.place_columns import one_site_alike, read_places
 from tasks.formats.parsing.refusal import NoTable, Refusal, quoted, refuse_first
-from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, one_site_alike, read_places, with_columns
+from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, with_columns
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash

@@ -9,8 +9,9 @@ import pandas as pd
 from tasks.formats.parsing.columns import PLACE, Column, find_columns, only_column, roles_in
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.numerals import parse_coordinate, parse_numbers, tidy
+from tasks.formats.parsing.place_columns import read_places
 from tasks.formats.parsing.refusal import Refusal, listed, quoted, refuse_first, refusing
-from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, read_places
+from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header
 from tasks.formats.parsing.table import Table, find_table, split
 from tasks.sites.site import MAX_SITES_PER_CALL, slug
 

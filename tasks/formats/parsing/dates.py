@@ -45,6 +45,7 @@ def month_of(text: str) -> int | None:
 
 def possible_dates(text: str) -> dict[str, date]:
     """Return the days that a text can mean, by the order of its parts. A month alone gives its first day."""
+    text = re.sub(r"^(\d{8})\.0+$", r"\1", text)  # a column with gaps is saved as floats
     parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", folded(text)))
     if len(parts) == 1 and re.fullmatch(r"(19\d\d|20\d\d|2100)\d\d(\d\d)?", parts[0]):
         parts = [part for part in (parts[0][:4], parts[0][4:6], parts[0][6:]) if part]

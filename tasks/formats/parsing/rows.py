@@ -16,7 +16,6 @@ from tasks.formats.parsing.columns import (
     LIGHT,
     PLACE,
     Column,
-    check_whole_angles,
     has_light,
     has_time,
     only_column,
@@ -26,19 +25,17 @@ from tasks.formats.parsing.columns import (
 from tasks.formats.parsing.dates import month_of
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
-from tasks.formats.parsing.numerals import parse_coordinates, parse_numbers, tidy
+from tasks.formats.parsing.numerals import parse_numbers
+from tasks.formats.parsing.place_columns import one_site_alike, read_places
 from tasks.formats.parsing.refusal import NoTable, Refusal, listed, quoted
 from tasks.formats.parsing.shape import table_by_shape
 from tasks.formats.parsing.stamps import NoDate, holds_date, read_stamps
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
-from tasks.formats.parsing.units import squash
 from tasks.formats.parsing.weather_columns import leaving_out
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 SUMMARY = r"(?i)(?:(?:ann|annual|year|yearly|grand|totals?|sum|mean|average|avg)\W*)+"
-
-_METRES_PER_FOOT = 0.3048
 
 
 def read_table(table: Table, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
@@ -98,6 +95,8 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     measured = [column for role in roles if (column := only_column(columns, role))]
     places = [column for role in PLACE if (column := only_column(columns, role))]
     calendar = [column for column in columns if column.role in CALENDAR]
+    if asked and not (calendar and has_light({column.role for column in measured})):
+        raise Refusal("--column gives its only GHI or time column another role: name a column for that one too")
     if not calendar:
         raise Refusal("--plane names its only time column: name a column of irradiance")
 
@@ -144,7 +143,7 @@ def _with_weather(
     rows: pd.DataFrame, table: Table, columns: list[Column], metadata: FileMetadata
 ) -> tuple[pd.DataFrame, FileMetadata]:
     """Add the weather. Its cells are read apart, so that they have no say in which rows are data."""
-    weather = []
+    weather: list[Column] = []
     for role in WEATHER:
         try:
             weather += filter(None, [only_column(columns, role)])
@@ -169,38 +168,6 @@ def stopping_early(document: Document, rows: pd.DataFrame, metadata: FileMetadat
     if not document.body.endswith(b"\n"):
         raise Refusal("it is cut off before the last day in its header: download it again", rows.index[-1])
     return metadata.noting(f"the rows stop at {rows['time'].max():%Y-%m-%d}, before the last day in the header")
-
-
-def read_places(table: Table, cells: pd.DataFrame, columns: list[Column]) -> pd.DataFrame:
-    """Parse names, countries, coordinates and elevations, with NaN for a blank."""
-    places = pd.DataFrame(index=cells.index)
-    for column in columns:
-        text = cells[column.position]
-        if column.role in ("latitude", "longitude"):
-            check_whole_angles(table.names)
-            places[column.role] = parse_coordinates(text, column.role, column.name)
-        elif column.role == "elevation_m":
-            scale = _METRES_PER_FOOT if re.search(r"(?i)ft|feet", column.name) else 1
-            heights = parse_numbers(text.str.removesuffix("m").str.strip(), column.name, table.delimiter)
-            places[column.role] = heights * scale
-        else:
-            places[column.role] = text.map({each: tidy(each) or None for each in text.unique()}).astype("str")
-    return places
-
-
-def one_site_alike(places: pd.DataFrame) -> pd.DataFrame:
-    """Give all rows of a site the same place: it may be written on only one, or spelled differently on some."""
-    for role in {"name", "country"} & set(places):
-        spellings: dict[str, str] = {}
-        typed = places[role].dropna().unique()
-        places[role] = (
-            places[role].map({each: spellings.setdefault(squash(each), each) for each in typed}).astype("str")
-        )
-    if "name" not in places:
-        return places.ffill()
-    names = places["name"].ffill()
-    runs = (names.fillna("") != names.fillna("").shift()).cumsum()
-    return places.groupby(runs).ffill().groupby(runs).bfill().assign(name=names)
 
 
 def _not_data(cells: pd.DataFrame, calendar: list[Column], measured: list[Column]) -> list[int]:

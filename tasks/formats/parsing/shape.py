@@ -5,8 +5,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
+from tasks.formats.parsing.columns import roles_in
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.refusal import Refusal
 from tasks.formats.parsing.table import DELIMITERS, Table, find_table, split
@@ -35,11 +36,16 @@ def with_tabs_for_blanks(document: Document) -> Document | None:
     """Set tabs between the cells of a table that is split by blanks, line for line. Return None for any other."""
     if document.sheet is not None or table_by_shape(document):
         return None
+    document = replace(document, body=document.body.replace("\N{NO-BREAK SPACE}".encode(), b" "))
     # "Global radiation" may be one name among wider gaps, and "date time" two names over one stamp.
     namers: list[Splitter] = [_words, lambda line: re.split(r"\s{2,}|\t", line.strip("# \t"))]
     patterns = [r'"[^"]*"|\S+', _BLANK_CELL]
     ways = [(namer, pattern) for namer in namers for pattern in patterns]
     if not (found := _best_header(document.head, [(namer, re.compile(pattern).findall) for namer, pattern in ways])):
+        for at, (line, below) in enumerate(pairwise(document.head), 1):
+            if {"ghi", "time"} <= roles_in(_words(line)) and re.fullmatch(r"[-+.:/TZ\d ]+", below):
+                cause = "the header and the row under it have unequal numbers of cells between their blanks"
+                raise Refusal(f"{cause}: put quotes around a name with a blank in it", at)
         return None
     header, (namer, pattern) = found[0], ways[found[1]]
     names, cells_of = namer(document.head[header]), re.compile(pattern.encode()).findall

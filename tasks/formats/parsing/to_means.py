@@ -129,7 +129,7 @@ def _fitting(ghi: "pd.Series[float]", step: str, units: Sequence[str]) -> list[s
     """Keep the units that give a likely summer, if the record is long enough to hold one."""
     if step == "day":
         daily = [unit for unit in units if not unit.endswith("month")]
-        return fitting_units(ghi.quantile(0.98), 24, daily, *_CLEAR_DAY_W_M2) if ghi.count() > 300 else []
+        return fitting_units(float(ghi.quantile(0.98)), 24, daily, *_CLEAR_DAY_W_M2) if ghi.count() > 300 else []
     return fitting_units(ghi.max(), 730, units, *_BEST_MONTH_W_M2) if ghi.count() >= 9 else []
 
 

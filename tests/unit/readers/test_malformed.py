@@ -95,7 +95,7 @@ def test_a_mutated_reply_is_read_or_refused(name):
         ("document.as_utf8", lambda read: read(VALID["zip"], **CAIRO_UTC)),
         ("workbook._as_text", lambda read: read(VALID["xlsx"], **CAIRO_UTC)),
         ("table._as_text", lambda read: read(VALID["parquet"], **CAIRO)),
-        ("rows.parse_coordinates", lambda read: read_site_list(read.save(SITE_LISTS["columns"]))),
+        ("place_columns.parse_coordinates", lambda read: read_site_list(read.save(SITE_LISTS["columns"]))),
         ("to_intervals.seconds_of", lambda _: parse_json(VALID["power json"])),
         ("to_intervals.seconds_of", lambda _: parse_csv(as_bytes(VALID["cams"]))),
     ],

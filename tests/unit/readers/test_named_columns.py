@@ -129,6 +129,8 @@ def test_column_applies_to_a_known_format(read):
         (["sun=ghi"], "ROLE is one of ghi, dhi"),
         (["ghi=ghi", "ghi=note"], "two columns for ghi"),
         (["ghi=ghi", "dhi=ghi"], "one column two roles"),
+        (["wind_speed=ghi"], "its only GHI or time column another role"),
+        (["dhi=time"], "its only GHI or time column another role"),
         (["time=note"], "line 2: 'a' under 'note' is not a time"),
         (["temp_air=note"], "line 2: 'a' under 'note' is not a number"),
     ],
@@ -230,6 +232,11 @@ def test_a_typical_years_weather_moves_with_its_hours():
     (series,) = read_file(PVLIB_DATA / "723170TYA.CSV", ReadOptions())
     written = pd.read_csv(PVLIB_DATA / "723170TYA.CSV", skiprows=1)[["Dry-bulb (C)", "Wspd (m/s)"]]
     np.testing.assert_allclose(series.frame[["temp_air", "wind_speed"]], written)
+
+
+def test_a_clock_written_as_digits_and_utc(read):
+    content = lines("Data;Hora UTC;RADIACAO GLOBAL (Kj/m²)", "2020/06/13;1000 UTC;360", "2020/06/13;1100 UTC;0")
+    assert read(content, **CAIRO).frame["ghi"][utc("2020-06-13 10:00")] == pytest.approx(100)
 
 
 def test_thousands_marks_that_another_cell_proves(read):

@@ -41,6 +41,18 @@ def test_a_cell_missing_between_blanks_moves_no_other(read):
     assert "line 3: the row has 2 cells between its blanks and the header 3" in read.refusal(content, **CAIRO_UTC)
 
 
+def test_a_name_with_a_blank_between_blanks(read):
+    content = lines("time ghi sensor state", "2020-06-01T10:00 100 1", "2020-06-01T11:00 200 1")
+    assert "line 1: the header and the row under it" in read.refusal(content, **CAIRO_UTC)
+    mended = content.replace("sensor state", '"sensor state"').replace(" ", "\N{NO-BREAK SPACE}")
+    assert read(mended, **CAIRO_UTC).frame["ghi"].tolist() == [100, 200]
+
+
+def test_compact_dates_saved_as_floats(read):
+    frame = read(lines("YYYYMMDD,ghi", "20200131.0,3", "20200201.0,4"), **CAIRO, **DAILY).frame
+    assert frame[["month", "ghi"]].to_numpy().tolist() == [[1, 3], [2, 4]]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_padded_days_under_comments_come_back(read, seed):
     days = pd.Series(np.random.default_rng(seed).integers(500, 1800, 90), pd.date_range(f"201{seed}", periods=90))
