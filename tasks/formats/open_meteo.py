@@ -1,24 +1,27 @@
 """Open-Meteo's CSV and JSON. Its clock keeps `utc_offset_seconds` all year, whatever zone it names."""
 
+import csv
+import io
+import math
 import re
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from solarcore.variables import IRRADIANCE
-from tasks.formats.own_names import first_names
+from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.choice import asked_columns
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.json_members import json_number, json_object, wrong_type
 from tasks.formats.parsing.metadata import FileMetadata
+from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
 from tasks.formats.parsing.rows import read_rows
 from tasks.formats.parsing.table import Table, find_table, split
 from tasks.formats.parsing.to_means import long_step
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import squash
-from tasks.formats.parsing.zones import offset_text
+from tasks.formats.parsing.zones import offset_text, parse_zone
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.formats.tmy import station_header
 
@@ -37,13 +40,9 @@ _SEVERAL = "it is Open-Meteo's data for several places: download one place to a 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read Open-Meteo's CSV or JSON, or return None for another format."""
-    if not document.find(r"\butc.offset.seconds\b"):
-        return None
-    if re.match(rb"\s*\[\s*\{", document.body):
-        raise Refusal(_SEVERAL)
-    if document.json is None:
-        return _read_csv(document, options)
-    if "utc_offset_seconds" not in (reply := document.json):
+    if (reply := document.json) is None:
+        return _read_csv(document, options) if document.find(r"\butc.offset.seconds\b") else None
+    if "utc_offset_seconds" not in reply:
         return None
     about = [json_number(reply.get(key), key) for key in ("utc_offset_seconds", *_PLACE)]
     tables = [_json_table(reply, block) for block in _BLOCKS if block in reply]
@@ -55,6 +54,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 
 
 def _read_csv(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
+    if re.match(rb"\s*\[\s*\{", document.body):  # its JSON for several places is a list
+        raise Refusal(_SEVERAL)
     about = find_table(document, lambda names: {"latitude", "utcoffsetseconds"} <= set(map(squash, names)))
     if not about or "time" in (keys := list(map(squash, about.names))):
         return None
@@ -75,14 +76,14 @@ def _metadata(container: str, offset: str, *place: str) -> FileMetadata:
 
 def _csv_tables(document: Document, delimiter: str) -> list[Table]:
     """Find the tables of hours, days and so on, which follow one another. The longest comes first."""
-    body, starts = document.body, {}
+    body, starts = document.body, dict[bytes, int]()
     for match in re.finditer(rb"(?im)^(?=[^\d\n]).*\btime\b.*", body):
         starts.setdefault(match[0], match.start())
         if len(starts) > 2 * len(_BLOCKS):
             break
     tables = []
     for (header, start), end in zip(starts.items(), [*list(starts.values())[1:], len(body)], strict=False):
-        names = split(header[:20_000].decode(errors="ignore"), delimiter)
+        names = list(map(tidy, split(header[:20_000].decode(errors="ignore"), delimiter)))
         table = Table(replace(document, body=body[:end]), names, delimiter, body.count(b"\n", 0, start) + 1)
         tables.append((body.count(b"\n", start, end), table))
     return [table for _, table in sorted(tables, key=lambda each: -each[0])]
@@ -98,32 +99,37 @@ def _json_table(reply: dict[str, Any], block: str) -> Table:
     if light := [key for key in broken if key.startswith(tuple(_LIGHT.values()))]:
         raise Refusal(f"{quoted(light[0])} in the JSON does not have one value for each time: download it again")
     names = [f"{key} ({units[key]})" if units.get(key) and key != "time" else key for key in whole]
-    columns = {key: pd.Series(values, dtype=object) for key, values in whole.items()}
-    text = pd.DataFrame(columns).to_csv(index=False, header=False, sep="\t", lineterminator="\n")
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(zip(*whole.values(), strict=True))
     notes = (f"{listed(broken)} left out, for want of one value for each time",) if broken else ()
-    return Table(Document(text.encode(errors="replace"), notes=notes), names)
+    return Table(Document(text.getvalue().encode(errors="replace"), notes=notes), names)
 
 
 def _series(tables: list[Table], metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
     asked = asked_columns(options.columns).get("ghi")
     found = ((table, columns) for table in tables if (columns := _light(table.names, asked)))
-    table, light = next(found, None) or _without_light(tables, asked)
+    table, light = next(found, None) or _renamed(tables, options)
     daily = light.get("ghi", "").startswith(_DAILY_GHI)
-    instants = any("instant" in name.lower() for name in light.values())
     units = metadata.units | {"ghi": "MJ/m²" if daily else "W/m²", "wind_speed": "km/h"}
     metadata = replace(metadata, units=units, columns=light | first_names(table.names, **_WEATHER))
     rows, metadata = read_rows(table, metadata, options)
     # Instants and the means of the hour before them are half an hour apart.
-    for role in IRRADIANCE:
-        if role in rows and ("instant" in (name := metadata.columns[role]).lower()) != instants:
+    used = {role: metadata.columns[role] for role in _LIGHT if role in rows}
+    instants = any("instant" in name.lower() for name in list(used.values())[:1])
+    for role, name in used.items():
+        if ("instant" in name.lower()) != instants:
             rows = rows.drop(columns=role)
             metadata = metadata.noting(f"{quoted(name)} is left out, since it is not timed as the GHI is")
-    if not long_step(rows) and not daily:
-        return to_series(rows, replace(metadata, label="middle" if instants else "end"), options)
-    if "offset" in rows and metadata.zone:  # Unix time, of each local midnight
-        ahead = pd.Timedelta(f"{metadata.zone[3:] or '00:00'}:00") - pd.to_timedelta(rows["offset"], unit="s")
-        rows["time"] += ahead
-    return to_series(rows, metadata, options)
+    ahead = pd.Timedelta(seconds=parse_zone(metadata.zone or "UTC", 0).seconds)
+    if daily or long_step(rows):
+        if "offset" in rows:  # Unix time, of each local midnight
+            rows["time"] += ahead - pd.to_timedelta(rows["offset"], unit="s")
+        return to_series(rows, metadata, options)
+    # Its data are for UTC's hours. Where the offset has a fraction, the service moves them onto full local hours.
+    odd = math.fmod(ahead.total_seconds(), 3600) / 60
+    if odd and "offset" not in rows and not rows["time"].dt.minute.any() and options.shift is None:
+        metadata = metadata.noting(f"Open-Meteo rounds this zone's stamps to full hours: --shift {odd:g} undoes that")
+    return to_series(rows, replace(metadata, label="middle" if instants else "end"), options)
 
 
 def _light(names: list[str], asked: str | None) -> dict[str, str]:
@@ -136,11 +142,11 @@ def _light(names: list[str], asked: str | None) -> dict[str, str]:
     return next((found for found in families if "ghi" in found or ("dhi" in found and len(found) > 1)), {})
 
 
-def _without_light(tables: list[Table], asked: str | None) -> tuple[Table, dict[str, str]]:
-    """Refuse, unless the user has named a column: reading the table then says what is wrong with the name."""
+def _renamed(tables: list[Table], options: ReadOptions) -> tuple[Table, dict[str, str]]:
+    """Return the longest table if its irradiance has one of the common names, and else refuse."""
     if not tables:
         raise Refusal("it has Open-Meteo's place but no table of times: download it again, with shortwave_radiation")
-    if asked:
-        return tables[0], {}
-    remedy = "download it with shortwave_radiation and diffuse_radiation, or give --column ghi=NAME"
-    raise Refusal(f"it has no horizontal irradiance, only {listed(tables[0].names)}: {remedy}")
+    if not holds_light(tables[0], {}, options):
+        remedy = "download it with shortwave_radiation and diffuse_radiation, or give --column ghi=NAME"
+        raise Refusal(f"it has no horizontal irradiance, only {listed(tables[0].names)}: {remedy}")
+    return tables[0], {}

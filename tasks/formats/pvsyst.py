@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from tasks.formats.own_names import first_names
+import pandas as pd
+
+from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, listed
@@ -29,11 +31,16 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if not (table := find_table(document, lambda names: len(names) > 1 and "date" in map(squash, names))):
         return None
     columns = first_names(table.names, **_NAMES)
-    if "ghi" not in columns and not {"dhi", "bhi"} <= set(columns) and not options.columns:
+    if not holds_light(table, columns, options):
         cause = f"it has no horizontal irradiance, only {listed(table.names)}"
         raise Refusal(f"{cause}: export it again with GlobHor and DiffHor", table.header_lines)
     order: DateOrder = "month-first" if document.find(r"\bto 12/31/") else "day-first"
     metadata = FileMetadata("PVsyst export", label="start", totals=True, columns=columns)
     rows, metadata = read_rows(table, metadata, replace(options, date_order=options.date_order or order))
-    typical = "time" in rows and bool(rows["time"].dt.year.isin(_GENERIC_YEARS).all())
-    return to_series(rows, replace(metadata, typical=typical), options)
+    return to_series(rows, replace(metadata, typical="time" in rows and _is_typical(rows["time"])), options)
+
+
+def _is_typical(times: "pd.Series[pd.Timestamp]") -> bool:
+    """Tell whether the times are a whole generic year. A simulation may be of only a part."""
+    when = times.dt
+    return bool(when.year.isin(_GENERIC_YEARS).all() and when.is_year_start.any() and when.is_year_end.any())
