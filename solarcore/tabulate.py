@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 def long_table(axes: Mapping[str, Any], **columns: ArrayLike) -> pd.DataFrame:
     """Build a table with a row for each combination of the axes' labels. The columns broadcast to those axes."""
-    table = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
     shape = [len(labels) for labels in axes.values()]
-    return table.assign(**{name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()})
+    positions = np.indices(shape).reshape(len(shape), -1)
+    keys = {name: pd.Index(labels).array.take(at) for (name, labels), at in zip(axes.items(), positions, strict=True)}
+    values = {name: np.broadcast_to(each, shape).flatten() for name, each in columns.items()}
+    return pd.DataFrame({**keys, **values}, copy=False)

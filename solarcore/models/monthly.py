@@ -116,14 +116,14 @@ def diffuse_fraction(ghi: Floats, dhi: Floats, latitude: float, method: Literal[
 def tilted_ratio(
     model: str, fraction: Floats, latitude: float, tilts: Floats, azimuths: Floats, albedo: float
 ) -> Floats:
-    """Compute the ratio of tilted to horizontal irradiation, H_T/H, as [12, tilt, azimuth].
+    """Compute the ratio of tilted to horizontal irradiation, H_T/H, as [..., 12, tilt, azimuth].
 
-    `fraction` is each month's diffuse fraction. The equations are in `MONTHLY_MODELS`.
+    `fraction` is each month's diffuse fraction, as [..., 12]. The equations are in `MONTHLY_MODELS`.
     """
     if model not in MONTHLY_MODELS:
         raise InputError(f"{model!r} is no monthly model: choose {' or '.join(MONTHLY_MODELS)}.")
     tilt = np.radians(tilts)[:, None]
-    diffuse = fraction[:, None, None]
+    diffuse = fraction[..., None, None]
     plain, noon_weighted = _daily_cos_incidence(latitude, tilt, np.radians(azimuths))
     if model == "klein_theilacker":
         a, b = hourly_coefficients(_sunset(latitude, _DECLINATION)[:, None, None])

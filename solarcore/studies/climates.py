@@ -9,7 +9,7 @@ import pandas as pd
 from solarcore.arrays import Floats
 from solarcore.models import MODELS
 from solarcore.models.monthly import MONTHLY_MODELS, diffuse_fraction, tilted_ratio
-from solarcore.planes.sweeping import long_term_weights, sweep, weighted_totals
+from solarcore.planes.sweeping import Sweeper, long_term_weights
 from solarcore.sky.coverage import dark_months
 from solarcore.sky.means import days_in
 from solarcore.sky.prepare import Sky
@@ -37,19 +37,19 @@ class HourlyClimate:
 
     def __init__(self, sky: Sky) -> None:
         self.models = list(MODELS)
-        self._sky = sky
+        self._sky, self._sweeper = sky, Sweeper(sky)
 
     def monthly(self, tilts: Angles, azimuths: Angles) -> Floats:
-        return sweep(self._sky, tilts, azimuths)
+        return self._sweeper.monthly(tilts, azimuths)
 
     def annual(self, tilts: Angles, azimuths: Angles) -> Floats:
         together = np.zeros(len(self._sky.months), dtype=np.int64)
-        return weighted_totals(self._sky, together, long_term_weights(self._sky), 1, tilts, azimuths)[:, 0]
+        return self._sweeper.totals(together, long_term_weights(self._sky), 1, tilts, azimuths)[:, 0]
 
     def yearly(self, years: list[int], tilts: Angles, azimuths: Angles) -> Floats:
         year = self._sky.months["year"].to_numpy()
         weight = np.isin(year, years).astype(float)
-        return weighted_totals(self._sky, np.searchsorted(years, year), weight, len(years), tilts, azimuths)
+        return self._sweeper.totals(np.searchsorted(years, year), weight, len(years), tilts, azimuths)
 
 
 class SyntheticClimate(HourlyClimate):
@@ -87,16 +87,24 @@ class MonthlyClimate:
         self._latitude, self._albedo, self._diffuse = latitude, albedo, diffuse
 
     def monthly(self, tilts: Angles, azimuths: Angles) -> Floats:
-        return self._totals(self._means, tilts, azimuths)
+        return self._totals([self._means], tilts, azimuths)[:, 0]
 
     def annual(self, tilts: Angles, azimuths: Angles) -> Floats:
         return np.asarray(self.monthly(tilts, azimuths).sum(axis=1))
 
     def yearly(self, years: list[int], tilts: Angles, azimuths: Angles) -> Floats:
-        each = [self._totals(self._means[self._means["year"].isin([y])], tilts, azimuths) for y in years]
-        return np.asarray(np.stack(each, axis=1).sum(axis=2))
+        each = [self._means[self._means["year"].isin([year])] for year in years]
+        return np.asarray(self._totals(each, tilts, azimuths).sum(axis=2))
 
-    def _totals(self, means: pd.DataFrame, tilts: Angles, azimuths: Angles) -> Floats:
+    def _totals(self, parts: list[pd.DataFrame], tilts: Angles, azimuths: Angles) -> Floats:
+        """Compute the monthly sums of each part of the means, as [model, part, 12, tilt, azimuth]."""
+        irradiation, fraction = np.stack([self._horizontal(means) for means in parts], axis=1)
+        planes = np.asarray(tilts, dtype=float), np.asarray(azimuths, dtype=float)
+        ratios = [tilted_ratio(model, fraction, self._latitude, *planes, self._albedo) for model in self.models]
+        return np.asarray(np.array(ratios) * irradiation[..., None, None])
+
+    def _horizontal(self, means: pd.DataFrame) -> tuple[Floats, Floats]:
+        """Give each calendar month's irradiation on a flat plane, and its diffuse fraction."""
         month, days, ghi, dhi = (means[name].to_numpy(dtype=float) for name in ("month", "days", "ghi", "dhi"))
 
         def total(values: Floats) -> Floats:
@@ -109,7 +117,4 @@ class MonthlyClimate:
             # Months that lack a diffuse value take the fraction of those that have one.
             diffuse = daily * total(np.nan_to_num(dhi) * days) / total(ghi * days * ~np.isnan(dhi))
         irradiation, daily = (np.where(dark & np.isnan(values), 0, values) for values in (irradiation, daily))
-        fraction = diffuse_fraction(daily, diffuse, self._latitude, self._diffuse, dark)
-        planes = np.asarray(tilts, dtype=float), np.asarray(azimuths, dtype=float)
-        ratios = [tilted_ratio(model, fraction, self._latitude, *planes, self._albedo) for model in self.models]
-        return np.asarray(np.array(ratios) * irradiation[:, None, None])
+        return irradiation, diffuse_fraction(daily, diffuse, self._latitude, self._diffuse, dark)

@@ -22,6 +22,7 @@ from solarcore.arrays import Floats
 from solarcore.errors import InputError
 
 _STATISTICS = ("rmse_deg", "mbe_deg", "r", "std_fitted_deg", "std_observed_deg")
+FIT_COLUMNS = ("form", "coefficients", *_STATISTICS, "n", "converged")
 _CONSTANT_DEG = 1e-9  # a spread below this is rounding
 
 
@@ -112,6 +113,11 @@ def fit_forms(x: ArrayLike, y: ArrayLike, forms: Sequence[str]) -> pd.DataFrame:
     coefficients nor statistics, when there are fewer distinct x than coefficients or when its optimum lies
     at a limit: a Gaussian of endless width, or a wave of endless length.
     """
+    return pd.DataFrame(fit_rows(x, y, forms), columns=FIT_COLUMNS)
+
+
+def fit_rows(x: ArrayLike, y: ArrayLike, forms: Sequence[str]) -> list[tuple[Any, ...]]:
+    """Give the rows of `fit_forms` as tuples of `FIT_COLUMNS`."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
@@ -119,7 +125,7 @@ def fit_forms(x: ArrayLike, y: ArrayLike, forms: Sequence[str]) -> pd.DataFrame:
     distinct, group, counts = np.unique(x, return_inverse=True, return_counts=True)
     means = np.bincount(group, y) / counts
 
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for name in forms:
         with np.errstate(all="ignore"):  # a wild trial shape may overflow; it is then not chosen
             found = _fit(_form(name), distinct, means, np.sqrt(counts))
@@ -127,7 +133,7 @@ def fit_forms(x: ArrayLike, y: ArrayLike, forms: Sequence[str]) -> pd.DataFrame:
             rows.append((name, None, *[np.nan] * len(_STATISTICS), len(x), False))
         else:
             rows.append((name, found.tolist(), *_statistics(predict(name, found, x), y), len(x), True))
-    return pd.DataFrame(rows, columns=["form", "coefficients", *_STATISTICS, "n", "converged"])
+    return rows
 
 
 def _form(name: str) -> _Form:

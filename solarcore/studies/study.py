@@ -13,7 +13,7 @@ from solarcore.place import equator_azimuth, pole_azimuth
 from solarcore.sky.coverage import dark_months
 from solarcore.studies.climates import Climate, SyntheticClimate
 from solarcore.studies.ensemble import ENSEMBLE, ensemble_verdict, model_deviation
-from solarcore.studies.fits import AZIMUTH_FORMS, DECLINATION_FORMS, fit_forms
+from solarcore.studies.fits import AZIMUTH_FORMS, DECLINATION_FORMS, FIT_COLUMNS, fit_rows
 from solarcore.studies.optima import AZIMUTHS, TILTS, best_facing, best_orientation, by_period
 from solarcore.studies.schedules import schedule_tables
 from solarcore.tabulate import long_table
@@ -49,11 +49,11 @@ class Study:
             self._axes | {"tilt_deg": TILTS, "azimuth_deg": self._facings},
             irradiation_kwh_m2=np.stack([self._equator, self._pole], axis=-1),
         )
-        annual_map = long_table(
-            self._axes | {"period": ["annual"], "tilt_deg": TILTS[::5], "azimuth_deg": AZIMUTHS},
-            irradiation_kwh_m2=self._grid[:, -1:, ::5],
+        others = np.setdiff1d(AZIMUTHS, self._facings)
+        off_meridian = long_table(
+            self._axes | {"period": ["annual"], "tilt_deg": TILTS[::5], "azimuth_deg": others},
+            irradiation_kwh_m2=self._grid[:, -1:, ::5, others // 10],
         )
-        off_meridian = annual_map[~annual_map["azimuth_deg"].isin(self._facings)]
 
         def with_optimum(table: pd.DataFrame) -> pd.DataFrame:
             return table[table["period"].isin(lit) & (table["irradiation_kwh_m2"] > 0)]
@@ -137,9 +137,11 @@ class Study:
             ("declination", DECLINATION_DEG[~self._dark], by_month, DECLINATION_FORMS),
             ("azimuth_offset", offsets, by_offset, AZIMUTH_FORMS),
         )
-        fits = {
-            (model, predictor): fit_forms(x.astype(float), y.astype(float), forms)
-            for predictor, x, tilts, forms in predictors
-            for model, y in zip(self._models, tilts, strict=True)
-        }
-        return pd.concat(fits, names=["model", "predictor"]).reset_index(["model", "predictor"])
+        rows = []
+        for predictor, x, tilts, forms in predictors:
+            distinct, which = np.unique(tilts, axis=0, return_inverse=True)  # many models agree to the degree
+            fits = [fit_rows(x, y, forms) for y in distinct]
+            rows += [
+                (model, predictor, *row) for model, at in zip(self._models, which, strict=True) for row in fits[at]
+            ]
+        return pd.DataFrame(rows, columns=["model", "predictor", *FIT_COLUMNS])
