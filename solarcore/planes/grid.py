@@ -10,16 +10,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.sparse import csc_array
 from scipy.special import comb
 
 from solarcore.arrays import Bools, Floats, Ints
 from solarcore.models.terms import Lobe, Shape, Term, Terms, evaluate
+from solarcore.planes.nodes import lobe_grid
 
 _BLOCK = 3 << 15  # values evaluated at once: small enough to stay in the processor's cache
 _GRAZING = 1e-9  # a cos θ this small may be rounding
-_LOBE_TILTS = 14  # a smooth lobe is evaluated at this many tilts, and interpolated between them
 
 
 class Times(NamedTuple):
@@ -47,9 +46,8 @@ class Planes:
     def __init__(self, tilts: Floats, azimuths: Floats) -> None:
         self.tilts = tilts
         self.shape = (tilts.size, azimuths.size)
-        self._azimuths = azimuths
         self._headings = np.array([np.cos(azimuths), np.sin(azimuths)])
-        self._lobe_grids = {smooth: self._lobe_grid(smooth) for smooth in (False, True)}
+        self._lobe_grids = {smooth: lobe_grid(tilts, azimuths, smooth) for smooth in (False, True)}
 
     def add_terms(self, totals: Floats, times: Times, terms: list[Term], mix: Floats) -> None:
         """Add Σ share · term to totals[model, group, tilt, azimuth]; mix[model, term] says whose each term is."""
@@ -98,7 +96,8 @@ class Planes:
 
         A lobe does not separate; single precision is ample for it.
         """
-        normals, interpolation = self._lobe_grids[lobe.smooth]
+        grid = self._lobe_grids[lobe.smooth]
+        normals = direction(grid.tilts[:, None], grid.azimuths).reshape(3, -1).astype(np.float32)
         rows = np.flatnonzero(lobe.weight)
         weight = (times.share * lobe.weight)[rows].astype(np.float32)
         # Just under unit length, so that rounding cannot take a cosine past 1.
@@ -108,19 +107,7 @@ class Planes:
             sums = np.zeros(normals.shape[1])
             for block in _blocks(members, sums.size):
                 sums += weight[block] @ lobe.profile(sun[block] @ normals, *(values[block] for values in parameters))
-            total[group] += interpolation @ sums.reshape(-1, self.shape[1])
-
-    def _lobe_grid(self, smooth: bool) -> tuple[Floats, Floats]:
-        """Choose the normals to evaluate, and the matrix that takes values from their tilts to all tilts.
-
-        Flat and upright are exact.
-        """
-        tilts, interpolation = self.tilts, np.eye(self.tilts.size)
-        if smooth and tilts.size > _LOBE_TILTS:
-            nodes = chebyshev.chebpts2(_LOBE_TILTS)
-            at_nodes, at_tilts = (chebyshev.chebvander(x, _LOBE_TILTS - 1) for x in (nodes, tilts * 4 / np.pi - 1))
-            tilts, interpolation = (nodes + 1) * np.pi / 4, at_tilts @ np.linalg.inv(at_nodes)
-        return direction(tilts[:, None], self._azimuths).reshape(3, -1).astype(np.float32), interpolation
+            total[group] += grid.spread(sums)
 
     def add_floor(self, total: Floats, times: Times, terms: Terms) -> None:
         """Add what max(·, 0) changes, evaluating only the times and tilts where the sum can be negative."""
