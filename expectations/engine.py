@@ -8,7 +8,7 @@ from typing import Any
 
 import great_expectations as gx
 import pandas as pd
-from great_expectations.core import ExpectationSuiteValidationResult, RunIdentifier
+from great_expectations.core import ExpectationSuiteValidationResult, ExpectationValidationResult, RunIdentifier
 from great_expectations.data_context.types.base import ProgressBarsConfig
 from great_expectations.data_context.types.resource_identifiers import (
     ExpectationSuiteIdentifier,
@@ -41,12 +41,30 @@ def _built(suite: str) -> gx.ExpectationSuite:
 
 def validate(suite: str, frame: pd.DataFrame, detail: str) -> ExpectationSuiteValidationResult:
     """Run a suite on a frame. `detail` is one of Great Expectations' result formats."""
-    result_format = {"result_format": detail, "return_unexpected_index_query": False}
     with _ONE_AT_A_TIME:
-        context, definition = _batch_definition()
-        gx.data_context.data_context.context_factory.project_manager.set_project(context)
-        batch = definition.get_batch(batch_parameters={"dataframe": frame})
-        result: ExpectationSuiteValidationResult = batch.validate(_built(suite), result_format=result_format)
+        return _run(_built(suite), frame, detail)
+
+
+def broken(suite: str, frame: pd.DataFrame, *, with_rows: bool) -> list[ExpectationValidationResult]:
+    """Give the results of the expectations that a frame breaks.
+
+    Details cost more than the verdicts, even where nothing fails, so only the broken ones are asked for their rows.
+    """
+    with _ONE_AT_A_TIME:
+        failed = [result for result in _run(_built(suite), frame, "BOOLEAN_ONLY").results if not result.success]
+        if not (failed and with_rows):
+            return failed
+        again: list[Any] = [result.expectation for result in failed]
+        columns = [getattr(each, name, None) for each in again for name in ("column", "column_A", "column_B")]
+        return _run(gx.ExpectationSuite(suite, again), frame.loc[:, frame.columns.isin(columns)], "COMPLETE").results
+
+
+def _run(suite: gx.ExpectationSuite, frame: pd.DataFrame, detail: str) -> ExpectationSuiteValidationResult:
+    context, definition = _batch_definition()
+    gx.data_context.data_context.context_factory.project_manager.set_project(context)
+    batch = definition.get_batch(batch_parameters={"dataframe": frame})
+    result_format = {"result_format": detail, "return_unexpected_index_query": False}
+    result: ExpectationSuiteValidationResult = batch.validate(suite, result_format=result_format)
     return result
 
 

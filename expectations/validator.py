@@ -23,20 +23,18 @@ class Failure:
 
 @dataclass
 class Validator:
-    """Validates frames, and keeps GX's own results for Data Docs."""
+    """Validates frames, and for `data_docs` keeps GX's own results in full, which takes twice as long."""
 
+    data_docs: bool = True
     results: list[Any] = field(default_factory=list)
 
     def failures(self, suite: str, frame: pd.DataFrame, *, whole: bool = False) -> list[Failure]:
         """Run a suite. `whole` is for expectations that compare rows with each other, and finds no row numbers."""
-        from expectations.engine import validate  # takes seconds, which a night without new data is spared
-
         frame = frame.reset_index(drop=True)
         chunks = [frame] if whole else [frame.iloc[at : at + _CHUNK] for at in range(0, len(frame), _CHUNK)]
         found = []
         for chunk in chunks:
-            validation: Any = validate(suite, chunk, "BASIC" if whole else "COMPLETE")
-            for result in validation.results:
+            for result in self._results(suite, chunk, whole):
                 failing = result.result.pop("unexpected_index_list", None)
                 if result.success:
                     continue
@@ -48,8 +46,15 @@ class Validator:
                 found.append(
                     Failure(meta["check"], Effect(meta["effect"]), meta["fault"], meta.get("measure", ""), rows)
                 )
-            self.results.append(validation)
         return found
+
+    def _results(self, suite: str, frame: pd.DataFrame, whole: bool) -> list[Any]:
+        from expectations.engine import broken, validate  # takes seconds, which a night without new data is spared
+
+        if not self.data_docs:
+            return broken(suite, frame, with_rows=not whole)
+        self.results.append(validation := validate(suite, frame, "BASIC" if whole else "COMPLETE"))
+        return list(validation.results)
 
 
 def failing_rows(failures: list[Failure], count: int, check: str | None = None, effect: Effect | None = None) -> Bools:
