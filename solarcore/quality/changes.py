@@ -17,13 +17,13 @@ def year_levels(months: pd.DataFrame) -> pd.Series:
     """
     months = months.dropna(subset=["year", "clearness"])
     clearness, weight = (months.pivot(index="year", columns="month", values=name) for name in ("clearness", "judged"))
-    levels = pd.Series(np.nan, clearness.index)
-    for year in clearness.index:
-        own, others = clearness.loc[year] * weight.loc[year], clearness.drop(index=year) * weight.loc[year]
-        others = others[others.count(axis=1) >= _LEAST_SHARED_MONTHS]
+    values, levels = clearness.to_numpy(dtype=float), np.full(len(clearness), np.nan)
+    for row, own_weight in enumerate(weight.to_numpy(dtype=float)):
+        own, others = values[row] * own_weight, np.delete(values, row, axis=0) * own_weight
+        others = others[(~np.isnan(others)).sum(axis=1) >= _LEAST_SHARED_MONTHS]
         if len(others) >= _LEAST_OTHER_YEARS:
-            levels[year] = 1 / (others.sum(axis=1) / (others.notna() * own).sum(axis=1)).median()
-    return levels
+            levels[row] = 1 / np.median(np.nansum(others, axis=1) / np.nansum(~np.isnan(others) * own, axis=1))
+    return pd.Series(levels, clearness.index)
 
 
 def month_levels(months: pd.DataFrame) -> pd.Series:

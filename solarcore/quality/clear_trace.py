@@ -16,6 +16,7 @@ from solarcore.sky.sun import DAY, Path, path_of
 CLEAR_SKY_EXPONENT = 1.15  # clear-sky GHI grows about as this power of cos z
 _WINDOW_DAYS = 15
 _SLOT_SECONDS = 900
+_SLOTS = DAY // _SLOT_SECONDS
 _ROOT = 0.4
 _MOST_DAYS = 732  # two years show a latitude as well as more do
 _LEAST_SEASON_WINDOWS = 3
@@ -43,7 +44,11 @@ def trace_of(intervals: pd.DataFrame) -> Trace:
     count = np.searchsorted(np.cumsum(np.diff(day, prepend=day[0]) > 0, dtype=np.int32), _MOST_DAYS)
     start, minutes, ghi = (intervals[column].to_numpy()[:count] for column in ("start", "minutes", "ghi"))
     window = (day[:count] - day[0]) // _WINDOW_DAYS
-    brightest = pd.Series(ghi).groupby(window * DAY + start % DAY // _SLOT_SECONDS).idxmax().to_numpy()
+    slot = window * _SLOTS + np.floor(start / _SLOT_SECONDS).astype(np.int64) % _SLOTS
+    most = np.full(slot.max() + 1, -np.inf)
+    np.maximum.at(most, slot, ghi)
+    ties = np.flatnonzero(ghi == most[slot])
+    brightest = ties[np.unique(slot[ties], return_index=True)[1]]
     return Trace(start[brightest], minutes[brightest], np.maximum(ghi[brightest], 0) ** _ROOT, window[brightest])
 
 

@@ -21,7 +21,7 @@ def insert(connection: Connection, table: str, rows: Rows, **constants: Any) -> 
     """Add the rows, each with the constants. What the table has no column for is left out; NaN is NULL."""
     names = TABLES[table].names
     if isinstance(rows, pd.DataFrame):
-        arrow = pa.Table.from_pandas(rows.filter(names), preserve_index=False, nthreads=1)
+        arrow = pa.table({name: pa.array(rows[name]) for name in names if name in rows})
     else:
         arrow = pa.Table.from_pylist([{name: row[name] for name in names if name in row} for row in rows])
     if not arrow.num_rows:
