@@ -83,7 +83,7 @@ class Planes:
         starts = np.append(0, np.bincount(time, minlength=len(h)).cumsum())
         binning = csc_array((share[time], bins, starts), shape=((tilt_count + 1) * azimuth_count, len(h)))
         for values in weights:
-            sums = (binning @ values).reshape(tilt_count + 1, azimuth_count, -1)[1:]
+            sums = np.asarray(binning @ values).reshape(tilt_count + 1, azimuth_count, -1)[1:]
             sums[-1] += dense.T @ values
             for steeper, flatter in pairwise(sums[::-1]):  # np.cumsum is slow on this axis
                 flatter += steeper

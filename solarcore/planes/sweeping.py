@@ -102,20 +102,22 @@ class Sweeper:
             counted = np.flatnonzero(share)
             by_group = counted[np.argsort(groups[counted], kind="stable")]
             for first in range(0, by_group.size, _CHUNK):
-                rows = by_group[first : first + _CHUNK]
+                rows = _sliced(by_group[first : first + _CHUNK])
                 self._add_chunk(totals, planes, Times(batch.sun[:, rows], share[rows], groups[rows]), batch, rows)
         return totals if (np.diff(order) == 1).all() else totals[:, :, np.argsort(order)]
 
     def _batches(self) -> Iterator[_Batch]:
         whole, solar_azimuth = conditions_of(self._sky.intervals), self._sky.intervals["solar_azimuth"].to_numpy()
-        for first in range(0, self._lit[0].size, _BATCH):
-            rows, month, share = (values[first : first + _BATCH] for values in self._lit)
-            sky = whole.take(rows)
-            sun = direction(sky.zenith, np.radians(solar_azimuth[rows]))
+        rows, month, share = self._lit
+        by_month = np.argsort(self._sky.months["month"].to_numpy()[month], kind="stable")  # as most sums want them
+        for first in range(0, rows.size, _BATCH):
+            part = by_month[first : first + _BATCH]
+            sky = whole.take(rows[part])
+            sun = direction(sky.zenith, np.radians(solar_azimuth[rows[part]]))
             shared = [circumsolar(sky.dni), Term(sky.albedo * sky.ghi, ground_view)]
-            yield _Batch(month, share, sun, shared, [model.terms(sky) for model in self._models])
+            yield _Batch(month[part], share[part], sun, shared, [model.terms(sky) for model in self._models])
 
-    def _add_chunk(self, totals: Floats, planes: Planes, times: Times, batch: _Batch, rows: Ints) -> None:
+    def _add_chunk(self, totals: Floats, planes: Planes, times: Times, batch: _Batch, rows: Ints | slice) -> None:
         """Add some rows of a batch to the totals. Beam and ground are terms too, which all models share."""
         terms = [term.take(rows) for term in batch.shared]
         mix = [np.array([model.beam_factor for model in self._models]), np.ones(len(totals))]
@@ -129,6 +131,11 @@ class Sweeper:
                     terms.append(term)
                     mix.append(alone)
         planes.add_terms(totals, times, terms, np.transpose(mix))
+
+
+def _sliced(rows: Ints) -> Ints | slice:
+    """Give consecutive rows as a slice, which takes them without a copy."""
+    return slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
 
 
 def _lit_rows(sky: Sky, weight: Floats) -> tuple[Ints, Ints, Floats]:

@@ -137,11 +137,10 @@ class Study:
             ("declination", DECLINATION_DEG[~self._dark], by_month, DECLINATION_FORMS),
             ("azimuth_offset", offsets, by_offset, AZIMUTH_FORMS),
         )
-        rows = []
-        for predictor, x, tilts, forms in predictors:
-            distinct, which = np.unique(tilts, axis=0, return_inverse=True)  # many models agree to the degree
-            fits = [fit_rows(x, y, forms) for y in distinct]
-            rows += [
-                (model, predictor, *row) for model, at in zip(self._models, which, strict=True) for row in fits[at]
-            ]
+        rows = [
+            (model, predictor, *row)
+            for predictor, x, tilts, forms in predictors
+            for model, y in zip(self._models, tilts, strict=True)
+            for row in fit_rows(x, y, forms)
+        ]
         return pd.DataFrame(rows, columns=["model", "predictor", *FIT_COLUMNS])
