@@ -123,8 +123,19 @@ def analyze(
 def result_tables(frame: pd.DataFrame, latitude: float, longitude: float, choices: Choices) -> Tables:
     """Compute the tables of `analyze`, with choices that have been checked."""
     record = Record.of(frame, latitude, longitude, choices)
-    sky, means = record.sky, record.means
-    study = Study(_climates(record), latitude, complete_years(means, latitude))
+    tables = _tables_of_light(record)
+    if "recommendations" in tables:
+        with suppress(InputError):  # the monthly models answer even for means that no hours can add up to
+            tables["installations"] = installations(plant_of(record), latitude)
+    if record.sky and measured_planes(frame):
+        tables["model_scores"] = model_scores(record.sky, frame)
+    return {name: rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
+
+
+def _tables_of_light(record: Record) -> Tables:
+    """Compute the tables of light on an unshaded plane."""
+    sky, means, choices = record.sky, record.means, record.choices
+    study = Study(_climates(record), record.latitude, complete_years(means, record.latitude))
     tables = study.period_tables()
     tables["coverage"] = (sky.months if sky else means)[["year", "month", "coverage", "used"]]
     if study.has_annual:
@@ -139,11 +150,7 @@ def result_tables(frame: pd.DataFrame, latitude: float, longitude: float, choice
         tables["recommendations"] = pd.DataFrame([best])
         if sky:
             tables["tilted_daily"] = tilted_daily(sky, best["tilt_deg"], best["azimuth_deg"])
-        with suppress(InputError):  # the monthly models answer even for means that no hours can add up to
-            tables["installations"] = installations(plant_of(record), latitude)
-    if sky and measured_planes(frame):
-        tables["model_scores"] = model_scores(sky, frame)
-    return {name: rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
+    return tables
 
 
 def _basis(sky: Sky | None, model: str) -> Basis:

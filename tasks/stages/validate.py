@@ -34,7 +34,7 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
         except FetchError as error:
             errors.append(f"{SOURCES[job.feed.source].title} {str(error).rstrip('.')}")
 
-    checks = _Checks(job, stored)
+    checks = _Checks(job, stored, data_docs)
     merged = checks.merge_all(new)
     if rejection := rejection_of(checks.findings):
         errors.append(f"rejected, because {rejection}")
@@ -46,7 +46,7 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
         errors=tuple(dict.fromkeys(errors)),
         bad_years=() if rejection else tuple(checks.bad_years),
         notes=() if rejection else tuple(checks.notes),
-        validations=tuple(checks.validator.results) if data_docs else (),
+        validations=tuple(checks.validator.results),
     )
     changed = not rejection and (
         not same_readings(job.feed.kind, merged.frame, stored)
@@ -60,8 +60,8 @@ def validate(job: SiteJob, payloads: Sequence[RawPayload], stored: pd.DataFrame,
 class _Checks:
     """The checks of one job, and what they have found so far."""
 
-    def __init__(self, job: SiteJob, stored: pd.DataFrame) -> None:
-        self.validator = Validator()
+    def __init__(self, job: SiteJob, stored: pd.DataFrame, data_docs: bool) -> None:
+        self.validator = Validator(data_docs)
         self.findings: list[Finding] = []
         self.bad_years: list[SiteFailure] = []
         self.notes: list[str] = []

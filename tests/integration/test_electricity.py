@@ -1,10 +1,11 @@
 """Installations, horizons and the weather, through the commands and the store."""
 
 import re
+import tarfile
 
 import pytest
 
-from tests.files import PVLIB_DATA, third_party
+from tests.files import DATA, PVLIB_DATA, third_party
 from tests.loopback import PVGIS_AZIMUTHS, edited
 from tests.skies import greensboro_between, typical_year_with_weather
 from tests.users import at, write_table
@@ -181,3 +182,18 @@ def test_bad_weather_is_named_and_never_costs_the_irradiance(offline, tmp_path):
     checks = {row["check_name"]: row for row in tables["quality_checks"]}
     assert "likely in °F" in checks["temp_air"]["detail"]
     assert (checks["wind_speed"]["outcome"], checks["wind_speed"]["failed_count"]) == ("warn", 12 * 24)
+
+
+def test_a_released_home_gains_the_table_on_its_next_night(user, provider):
+    with tarfile.open(DATA / "releases" / "c8fa52a" / "home.tar.xz") as archive:
+        archive.extractall(user.home, filter="data")
+    assert "not worked out yet" in said(user.ok("show", "snow"))
+    assert user.json("design", "snow")["design"][0]["temperature_assumed"]
+    for latitude in (36.2, -33.9):
+        provider.data[latitude] = greensboro_between("2001-01-01", "2001-01-02")  # nothing new
+    user.ok("nightly")
+    counts = user.sql(
+        "SELECT count(gcr) FROM recommendations LEFT JOIN installations USING (site, source) GROUP BY site, source"
+    )
+    assert counts.iloc[:, 0].tolist() == [11] * user.value("SELECT count(*) FROM recommendations")
+    assert "20 °C is assumed" in said(user.ok("show", "snow"))
