@@ -41,11 +41,6 @@ class Conditions:
         return self.solar_zenith < 90
 
     @cached_property
-    def twilight(self) -> Floats:
-        """Give the DHI while the sun is down, and 0 by day."""
-        return self.dhi * ~self.daylight
-
-    @cached_property
     def zenith_deg(self) -> Floats:
         """Cap the zenith at the horizon, so that every formula stays finite by night."""
         return np.minimum(self.solar_zenith, 90)

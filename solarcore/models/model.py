@@ -60,7 +60,7 @@ class Model:
         if not self.needs_sun or sky.daylight.all():
             return terms
         by_day = [term._replace(weight=term.weight * sky.daylight) for term in terms]
-        return [*by_day, Term(sky.twilight, sky_view)]
+        return [*by_day, Term(sky.dhi * ~sky.daylight, sky_view)]
 
 
 def model(

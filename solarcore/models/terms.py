@@ -42,7 +42,7 @@ class Term(NamedTuple):
             return value * (cos_incidence > 0)
         return np.asarray(value * np.maximum(cos_incidence, 0) ** int(self.shape.value))
 
-    def take(self, rows: Ints | slice) -> "Term":
+    def take(self, rows: Ints) -> "Term":
         return self._replace(weight=self.weight[rows])
 
 
@@ -60,7 +60,7 @@ class Lobe(NamedTuple):
     def at(self, tilt: Floats, cos_incidence: Floats) -> Floats:
         return self.weight * self.profile(cos_incidence, *self.parameters)
 
-    def take(self, rows: Ints | slice) -> "Lobe":
+    def take(self, rows: Ints) -> "Lobe":
         return self._replace(weight=self.weight[rows], parameters=tuple(values[rows] for values in self.parameters))
 
 

@@ -5,20 +5,20 @@ Binning the weights by that cut-off, one cumulative sum gives the sunlit total a
 side the binomial theorem splits each power of cos θ into parts of time and parts of tilt.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.sparse import csc_array
 from scipy.special import comb
 
 from solarcore.arrays import Bools, Floats, Ints
 from solarcore.models.terms import Lobe, Shape, Term, Terms, evaluate
-from solarcore.planes.nodes import lobe_grid
 
-_BLOCK = 3 << 15  # values evaluated at once: small enough to stay in the processor's cache
-_GRAZING = 1e-9  # a cos θ this small may be rounding
+_BLOCK = 1 << 16  # values evaluated at once: small enough to stay in the processor's cache
+_LOBE_TILTS = 14  # a smooth lobe is evaluated at this many tilts, and interpolated between them
 
 
 class Times(NamedTuple):
@@ -30,8 +30,8 @@ class Times(NamedTuple):
 
     def by_group(self) -> list[tuple[int, slice]]:
         """List each group with the slice of its intervals."""
-        edges = [0, *(np.flatnonzero(np.diff(self.group)) + 1), self.group.size]
-        return [(self.group[first], slice(first, stop)) for first, stop in pairwise(edges) if stop > first]
+        groups, first = np.unique(self.group, return_index=True)
+        return [(g, slice(*rows)) for g, rows in zip(groups, pairwise([*first, self.group.size]), strict=True)]
 
 
 def direction(zenith: Floats, azimuth: Floats) -> Floats:
@@ -46,58 +46,54 @@ class Planes:
     def __init__(self, tilts: Floats, azimuths: Floats) -> None:
         self.tilts = tilts
         self.shape = (tilts.size, azimuths.size)
+        self._azimuths = azimuths
         self._headings = np.array([np.cos(azimuths), np.sin(azimuths)])
-        self._lobe_grids = {smooth: lobe_grid(tilts, azimuths, smooth) for smooth in (False, True)}
 
     def add_terms(self, totals: Floats, times: Times, terms: list[Term], mix: Floats) -> None:
         """Add Σ share · term to totals[model, group, tilt, azimuth]; mix[model, term] says whose each term is."""
+        weights = np.array([term.weight for term in terms]) * times.share
         factors = np.array([term.factor(self.tilts) for term in terms])
         plain = np.array([term.shape is Shape.ANY for term in terms])
         powers = np.array([-1 if term.shape.value is None else term.shape.value for term in terms])
 
-        # For each power j of h: what goes with it in tilt, as [tilt, model, term].
-        in_tilt = []
+        # For each power j of h: what goes with it in time, as [time, term], and in tilt, as [tilt, model, term].
+        in_time, in_tilt = [], []
         for j in range(powers.max() + 1):
             has = powers >= j
             rest = (powers[has] - j)[:, None]
+            in_time.append((weights[has] * np.vander(times.sun[0], 3, increasing=True).T[rest[:, 0]]).T.copy())
             angles = comb(rest + j, j) * np.cos(self.tilts) ** rest * np.sin(self.tilts) ** j
             in_tilt.append((factors[has] * angles).T[:, None] * mix[:, has])
 
         for group, rows in times.by_group():
-            weights = np.array([term.weight[rows] for term in terms])
-            sun, share, total = times.sun[:, rows], times.share[rows], totals[:, group].transpose(1, 0, 2)
-            total += (factors[plain].T @ (mix * (weights @ share))[:, plain].T)[:, :, None]
-            sums = self._sunlit_sums(sun, share, _in_time(weights, powers, sun[0]))
+            total = totals[:, group].transpose(1, 0, 2)
+            total += (factors[plain].T @ (mix[:, plain] * weights[plain, rows].sum(axis=1)).T)[:, :, None]
+            sums = self._sunlit_sums(times.sun[:, rows], [values[rows] for values in in_time])
             for coefficients, lit in zip(in_tilt, sums, strict=True):
                 total += coefficients @ lit.transpose(0, 2, 1)
 
-    def _sunlit_sums(self, sun: Floats, share: Floats, weights: Iterable[Floats]) -> Iterator[Floats]:
-        """Yield, for each j, Σ share · weights[j] · h^j over the times that light each plane: [tilt, azimuth, term]."""
+    def _sunlit_sums(self, sun: Floats, weights: list[Floats]) -> Iterator[Floats]:
+        """Yield, for each j, Σ weights[j] · h^j over the times that light each plane, as [tilt, azimuth, term]."""
         tilt_count, azimuth_count = self.shape
         h = sun[1:].T @ self._headings
-        # Where the sun lights even the steepest tilt, a dense product does the work of binning, and far faster.
-        all_lit = h * np.sin(self.tilts[-1]) > _GRAZING - sun[0, :, None] * np.cos(self.tilts[-1])
-        dense, others = all_lit * share[:, None], np.flatnonzero(~all_lit)
-        (time, azimuth), other_h = np.divmod(others, azimuth_count), h.ravel()[others]
-        bins = np.searchsorted(self.tilts, np.arctan2(sun[0][time], -other_h)) * azimuth_count + azimuth
-        starts = np.append(0, np.bincount(time, minlength=len(h)).cumsum())
-        binning = csc_array((share[time], bins, starts), shape=((tilt_count + 1) * azimuth_count, len(h)))
+        lit_tilts = np.searchsorted(self.tilts, np.arctan2(sun[0, :, None], -h)).astype(np.int32)
+        bins = (lit_tilts * azimuth_count + np.arange(azimuth_count, dtype=np.int32)).ravel()
+        starts = np.arange(0, bins.size + 1, azimuth_count, dtype=np.int32)
+        binning = csc_array((np.ones(bins.size), bins, starts), shape=((tilt_count + 1) * azimuth_count, len(h)))
         for values in weights:
-            sums = np.asarray(binning @ values).reshape(tilt_count + 1, azimuth_count, -1)[1:]
-            sums[-1] += dense.T @ values
+            sums = (binning @ values).reshape(tilt_count + 1, azimuth_count, -1)[1:]
             for steeper, flatter in pairwise(sums[::-1]):  # np.cumsum is slow on this axis
                 flatter += steeper
             yield sums
-            binning.data *= other_h
-            dense *= h
+            binning.data *= h.ravel()
 
     def add_lobe(self, total: Floats, times: Times, lobe: Lobe) -> None:
         """Add Σ share · lobe to total[group, tilt, azimuth].
 
         A lobe does not separate; single precision is ample for it.
         """
-        grid = self._lobe_grids[lobe.smooth]
-        normals = direction(grid.tilts[:, None], grid.azimuths).reshape(3, -1).astype(np.float32)
+        tilts, interpolation = self._lobe_tilts(lobe.smooth)
+        normals = direction(tilts[:, None], self._azimuths).reshape(3, -1).astype(np.float32)
         rows = np.flatnonzero(lobe.weight)
         weight = (times.share * lobe.weight)[rows].astype(np.float32)
         # Just under unit length, so that rounding cannot take a cosine past 1.
@@ -107,7 +103,18 @@ class Planes:
             sums = np.zeros(normals.shape[1])
             for block in _blocks(members, sums.size):
                 sums += weight[block] @ lobe.profile(sun[block] @ normals, *(values[block] for values in parameters))
-            total[group] += grid.spread(sums)
+            total[group] += interpolation @ sums.reshape(tilts.size, -1)
+
+    def _lobe_tilts(self, smooth: bool) -> tuple[Floats, Floats]:
+        """Choose the tilts to evaluate, and the matrix that takes values there to all tilts.
+
+        Flat and upright are exact.
+        """
+        if not smooth or self.tilts.size <= _LOBE_TILTS:
+            return self.tilts, np.eye(self.tilts.size)
+        nodes = chebyshev.chebpts2(_LOBE_TILTS)
+        at_nodes, at_tilts = (chebyshev.chebvander(x, _LOBE_TILTS - 1) for x in (nodes, self.tilts * 4 / np.pi - 1))
+        return np.asarray((nodes + 1) * np.pi / 4), np.asarray(at_tilts @ np.linalg.inv(at_nodes))
 
     def add_floor(self, total: Floats, times: Times, terms: Terms) -> None:
         """Add what max(·, 0) changes, evaluating only the times and tilts where the sum can be negative."""
@@ -133,15 +140,6 @@ class Planes:
             group = times.group[rows]
             first = np.flatnonzero(np.diff(tilt * len(total) + group, prepend=-1))
             total[group[first], tilt[first]] -= np.add.reduceat(np.minimum(value, 0) * times.share[rows, None], first)
-
-
-def _in_time(weights: Floats, powers: Ints, cos_zenith: Floats) -> Iterator[Floats]:
-    """Yield, for each power j of h, what goes with it in time, as [time, term]: weight · cos z^(power − j)."""
-    for j in range(powers.max() + 1):
-        values, rest = weights[powers >= j], powers[powers >= j] - j
-        for power in range(rest.max()):
-            values[rest > power] *= cos_zenith
-        yield values.T
 
 
 def _lowest(factors: Floats, weights: Floats, plain: Bools) -> Floats:

@@ -41,7 +41,7 @@ class Path(NamedTuple):
 
     def part_above(self, cos_zenith: float) -> tuple[Floats, Floats]:
         """Find the hour angles between which cos z exceeds `cos_zenith`; they are equal if it never does."""
-        middle = self.hour_angle - 2 * np.pi * np.floor(self.hour_angle / (2 * np.pi) + 0.5)  # within ±π; % is slow
+        middle = (self.hour_angle + np.pi) % (2 * np.pi) - np.pi
         threshold = (cos_zenith - self.level) / self.swing
         setting = np.where(threshold <= -1, np.inf, np.arccos(np.clip(threshold, -1, 1)))
         return (
@@ -72,9 +72,7 @@ def path_of(start: Floats, minutes: Floats, latitude: float, longitude: float) -
     blocks = range(int(days.min() // _EPHEMERIS_DAYS), int((days.max() + 1) // _EPHEMERIS_DAYS) + 1)
     nodes, declinations, time_equations = np.hstack([_ephemeris(block) for block in blocks])
     declination = np.interp(days, nodes, declinations)
-    hour_angle = (
-        2 * np.pi * (days - np.floor(days) - 0.5) + np.radians(longitude) + np.interp(days, nodes, time_equations)
-    )
+    hour_angle = 2 * np.pi * (days % 1 - 0.5) + np.radians(longitude) + np.interp(days, nodes, time_equations)
     phi = np.radians(latitude)
     level, swing = np.sin(phi) * np.sin(declination), np.cos(phi) * np.cos(declination)
     return Path(declination, hour_angle, np.pi * minutes / 1440, level, swing)

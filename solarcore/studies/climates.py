@@ -9,7 +9,7 @@ import pandas as pd
 from solarcore.arrays import Floats
 from solarcore.models import MODELS
 from solarcore.models.monthly import MONTHLY_MODELS, diffuse_fraction, tilted_ratio
-from solarcore.planes.sweeping import Sweeper, long_term_weights
+from solarcore.planes.sweeping import long_term_weights, sweep, weighted_totals
 from solarcore.sky.coverage import dark_months
 from solarcore.sky.means import days_in
 from solarcore.sky.prepare import Sky
@@ -37,19 +37,19 @@ class HourlyClimate:
 
     def __init__(self, sky: Sky) -> None:
         self.models = list(MODELS)
-        self._sky, self._sweeper = sky, Sweeper(sky)
+        self._sky = sky
 
     def monthly(self, tilts: Angles, azimuths: Angles) -> Floats:
-        return self._sweeper.monthly(tilts, azimuths)
+        return sweep(self._sky, tilts, azimuths)
 
     def annual(self, tilts: Angles, azimuths: Angles) -> Floats:
         together = np.zeros(len(self._sky.months), dtype=np.int64)
-        return self._sweeper.totals(together, long_term_weights(self._sky), 1, tilts, azimuths)[:, 0]
+        return weighted_totals(self._sky, together, long_term_weights(self._sky), 1, tilts, azimuths)[:, 0]
 
     def yearly(self, years: list[int], tilts: Angles, azimuths: Angles) -> Floats:
         year = self._sky.months["year"].to_numpy()
         weight = np.isin(year, years).astype(float)
-        return self._sweeper.totals(np.searchsorted(years, year), weight, len(years), tilts, azimuths)
+        return weighted_totals(self._sky, np.searchsorted(years, year), weight, len(years), tilts, azimuths)
 
 
 class SyntheticClimate(HourlyClimate):

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from solarcore import MODELS, prepare_sky, sky_diffuse, sweep
-from solarcore.planes import sweeping
 from tests.skies import BLYTHE, EXPECTED, GREENSBORO, expected_for, made_up_sky, place_of, power_file, typical_year
 
 TILTS = np.array([90, 0, 1, 33.3, 60, 89])
@@ -73,21 +72,3 @@ def test_matches_the_independent_optima(file):
     np.testing.assert_allclose(annual[:, :, 0].argmax(axis=1), expected["tilt_deg"], atol=1)
     np.testing.assert_allclose(annual[:, :, 0].max(axis=1), expected["irradiation_kwh_m2"], rtol=0.003)
     np.testing.assert_allclose(annual[:, 90, 1:], expected[["east_wall_kwh_m2", "west_wall_kwh_m2"]], rtol=0.01)
-
-
-@pytest.mark.parametrize("azimuths", [np.arange(171, 190), np.sort(np.arange(-30, 30, 2) % 360)])
-def test_lobes_interpolated_between_close_azimuths_equal_the_summed_series(azimuths):
-    sky, tilts = prepare_sky(typical_year().iloc[:800], *GREENSBORO), np.array([0, 35, 90])
-    for model in ("gueymard", "modified_olmo"):
-        expected = brute_force(sky, model, tilts, azimuths)[0]
-        np.testing.assert_allclose(sweep(sky, tilts, azimuths, [model])[0, 0], expected, rtol=1e-5, err_msg=model)
-
-
-def test_a_series_too_long_to_keep_its_terms_gives_the_same_sums(monkeypatch):
-    sky = prepare_sky(typical_year(), *GREENSBORO)
-    expected = sweep(sky, TILTS, AZIMUTHS)
-    monkeypatch.setattr(sweeping, "_BATCH", 1500)
-    monkeypatch.setattr(sweeping, "_CHUNK", 1000)
-    sweeper = sweeping.Sweeper(sky)
-    for _ in range(2):
-        np.testing.assert_allclose(sweeper.monthly(TILTS, AZIMUTHS), expected, rtol=1e-5)
