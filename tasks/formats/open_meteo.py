@@ -56,6 +56,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 def _read_csv(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if re.match(rb"\s*\[\s*\{", document.body):  # its JSON for several places is a list
         raise Refusal(_SEVERAL)
+    if document.find(r'"utc_offset_seconds" *:'):
+        raise Refusal("it is Open-Meteo's JSON with other text before it: remove all but the JSON")
     about = find_table(document, lambda names: {"latitude", "utcoffsetseconds"} <= set(map(squash, names)))
     if not about or "time" in (keys := list(map(squash, about.names))):
         return None

@@ -156,6 +156,7 @@ REFUSED = [
     (open_meteo_json(global_tilted_irradiance=[500, 600]), {}, "download it with shortwave_radiation"),
     (open_meteo_json(shortwave_radiation=[500]), {}, "does not have one value for each time"),
     (open_meteo_json(shortwave_radiation=[500, "x"]), {}, "data.csv: 'x' under"),
+    (lines("```json", open_meteo_json(), "```"), {}, "other text before it"),
     (lines(*OPEN_METEO), {}, "no table of times"),
     (lines(*OPEN_METEO).replace("7200", "east"), {}, "'east', is no offset"),
     (text_of("solaranywhere").replace("Method: ", "Method: Odd "), {}, "give --label"),
