@@ -13,7 +13,7 @@ _OTHER_UNITS = {TEMP_AIR: "°F", WIND_SPEED: "km/h"}
 
 def judge_weather(validator: Validator, frame: pd.DataFrame) -> list[Finding]:
     """Give a finding for each of the two that the frame has."""
-    present = [each for each in _OTHER_UNITS if each.name in frame and frame[each.name].notna().any()]
+    present = [each for each in (TEMP_AIR, WIND_SPEED) if each.name in frame and frame[each.name].notna().any()]
     if not present:
         return []
     failures = validator.failures("weather", frame.reindex(columns=list(WEATHER)))

@@ -35,6 +35,8 @@ class Horizon:
                 raise InputError(f"The horizon has an elevation of {elevation:g}: give degrees from 0 to 90.")
             if heights.setdefault(azimuth % 360, max(elevation, 0.0)) != max(elevation, 0.0):
                 raise InputError(f"The horizon has two elevations at the azimuth {azimuth:g}: move or drop one.")
+        if min(heights.values()) == 90:
+            raise InputError("The horizon hides the whole sky: give its height above the level, not zenith angles.")
         around, high = zip(*sorted(heights.items()), strict=True)
         return cls(around, high, from_pvgis)
 

@@ -19,7 +19,7 @@ from solarcore.variables import ASSUMED_TEMP_AIR, ASSUMED_WIND_SPEED, TEMP_AIR, 
 
 _CHUNK = 1 << 14  # intervals worked on at once, which then stay in the processor's cache
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples fall evenly between 0 and 1, and keep no step with the days
-_MOST_ASSUMED = 0.01  # of the light, before the answer says that the temperature is assumed
+_WORTH_MENTION = 0.01  # of the light
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,17 @@ class Light:
     albedo: Floats
     temp_air: Floats  # °C
     wind_speed: Floats  # m/s
-    assumed: Bools  # whether the temperature is
+    temp_air_assumed: Bools
+    wind_assumed: Bools
 
     @cached_property
     def temperature_assumed(self) -> bool:
+        return self.much_of_it(self.temp_air_assumed)
+
+    def much_of_it(self, rows: Bools) -> bool:
+        """Tell whether these intervals have enough of the light to be worth a mention."""
         light = self.ground * self.kilohours
-        return bool(light[self.assumed].sum() > _MOST_ASSUMED * light.sum())
+        return bool(light[rows].sum() > _WORTH_MENTION * light.sum())
 
     def by_month(self, w_m2: Floats) -> Floats:
         """Sum an irradiance to each of the 12 calendar months' kWh/m²."""
@@ -115,5 +120,6 @@ def _light_of(sky: Sky, weight: Floats) -> Light:
         albedo=here.albedo,
         temp_air=np.nan_to_num(temp_air, nan=ASSUMED_TEMP_AIR),
         wind_speed=np.nan_to_num(wind_speed, nan=ASSUMED_WIND_SPEED),
-        assumed=np.isnan(temp_air),
+        temp_air_assumed=np.isnan(temp_air),
+        wind_assumed=np.isnan(wind_speed),
     )

@@ -15,6 +15,7 @@ from solarcore.energy.light import Light
 
 _FAIMAN = {"u0": 26.9, "u1": 6.2}  # PVGIS's, for crystalline modules on an open rack
 _SAMPLE = 2000  # intervals, which place the best tilt to a degree or two
+_FLAT_DEG = 1e-4  # pvlib divides by 1 − cos β, which is 0 for a hair over flat
 _diffuse_at_one_tilt = lru_cache(256)(pvlib.iam.martin_ruiz_diffuse)
 
 
@@ -63,7 +64,7 @@ class Plant:
 def face_power(face: Face, light: Light, system: System) -> tuple[Floats, Floats, Floats]:
     """Compute the incident and the absorbed light in W/m², and the direct current in W/kWp."""
     incident = face.sun + face.sky + face.ground
-    tilt = face.tilt
+    tilt = np.maximum(face.tilt, _FLAT_DEG)
     diffuse = pvlib.iam.martin_ruiz_diffuse(tilt) if isinstance(tilt, np.ndarray) else _diffuse_at_one_tilt(tilt)
     # In single precision, which is good to a millionth here and several times as fast.
     incidence = np.degrees(np.arccos(np.clip(face.cos_incidence.astype(np.float32), 0, 1)))

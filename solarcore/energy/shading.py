@@ -42,4 +42,4 @@ def _integrated(horizon: Horizon, tilt: ArrayLike, azimuth: ArrayLike) -> Floats
     behind = np.maximum(np.arctan2(-forward, up), 0)  # up to here the plane's own back hides the sky
     skyline = np.maximum(np.radians(elevation_at(horizon, _AROUND)), behind)
     hidden = (from_ground_to(skyline) - from_ground_to(behind)).mean(axis=-1)
-    return np.asarray(np.clip(1 - hidden / ((1 + up[..., 0]) / 2), 0, 1).round(9))
+    return np.asarray(np.clip(1 - hidden / ((1 + up[..., 0]) / 2), 0, 1))

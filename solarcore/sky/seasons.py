@@ -68,14 +68,16 @@ def season_of(record: Record, months: list[int] | None, start: date | None, end:
     """Weigh the record's months so that their sums are a mean season's. Dates are in local mean solar time."""
     if dates := _dates(record, start, end) if start or end else None:
         sky, weight, touched = _between(record, *dates)
-        skies, asked = [(sky, weight)], [month for month in months or touched if month in touched]
-        if not asked:
-            raise InputError("None of the months lies between the start and the end: change one or the other.")
+        skies, asked = [(sky, weight)], months or touched
+        if outside := [month for month in asked if month not in touched]:
+            raise InputError(
+                f"The days from the start to the end leave out {_names(outside)}: change them, or the months."
+            )
     else:
         skies, asked = [(sky, long_term_weights(sky)) for sky in record.skies], months or list(range(12))
     lit = np.isin(np.arange(12), asked) & ~dark_months(record.latitude)
     if not lit.any():
-        raise InputError(f"The season has no light: the sun stays down in {_names(asked)}. Choose other months.")
+        raise InputError(f"The season has no light: there is almost no sun in {_names(asked)}. Choose other months.")
 
     days = np.zeros(12)
     for index, (sky, weight) in enumerate(skies):

@@ -131,8 +131,7 @@ class Design:
         self.band: BestTilt | None = self._best_tilt(facing) if brief.layout.has_best_tilt else None
         self.chosen = self._option(facing._replace(tilt=self.band.tilt) if self.band and brief.tilt is None else facing)
         if not self.chosen.output.delivered.sum() > 0:
-            cause = "The horizon hides all the light" if self.plant.horizon else "The season has no light"
-            raise InputError(f"{cause}: check the data, the months and the horizon.")
+            raise InputError("The season has no light in these data: choose other months or days.")
 
     def tables(self) -> dict[str, pd.DataFrame]:
         months, output = self.season.months, self.chosen.output

@@ -7,7 +7,9 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+import pandas as pd
 
 from solarcore.errors import InputError
 from solarcore.variables import Kind
@@ -15,7 +17,7 @@ from tasks.config.settings import Settings
 from tasks.errors import IncompleteError
 from tasks.formats import load_file, parse_file
 from tasks.formats.all_needs import with_all_needs
-from tasks.formats.site_series import ReadOptions, SiteSeries
+from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 from tasks.plan.horizon_option import HorizonOption
 from tasks.plan.jobs import Plan, Purpose, Say, SiteJob, check_choices, with_choices, with_typical
 from tasks.sites.resolver import SiteResolver, coordinates_name
@@ -23,6 +25,7 @@ from tasks.sites.site import MAX_SITES_PER_CALL, Site, distance_km, slug
 from tasks.store import raw
 from tasks.store.feeds import Feed, source_label, stored_feeds, stored_sites
 from tasks.store.migrations import Connection
+from tasks.store.readings import load_readings
 
 _DEMO_YEARS = {"723170TYA.CSV": "Greensboro", "703165TY.csv": "Sand Point", "12839.tm2": "Miami"}
 _SAME_FILE_SITE_KM = 1
@@ -69,7 +72,7 @@ class ImportPlan(Plan):
             _check_one_place_a_file(parts, site)
             feed = feeds.get((site, source), Feed(site, source))
             feed = with_typical(feed, _are_typical(parts, site), parts[0].path.name)
-            shaded = any(part.series.terrain_shade for part in parts) or (feed.terrain_shade and not feed.typical)
+            shaded = _terrain_shade(connection, feed, [part.series for part in parts])
             feed = replace(feed, diffuse=self.diffuse or feed.diffuse, terrain_shade=shaded)
             payloads = tuple(_payload(part, feed, kept) for part in parts)
             jobs.append(self.job(Purpose.IMPORT, resolver.sites[site], feed, files=payloads))
@@ -172,6 +175,21 @@ def _payload(part: _Part, feed: Feed, kept: dict[str, str]) -> raw.RawPayload:
     plain, marked = (raw.kept_name(feed.site, feed.source, part.sha256, suffix) for suffix in ("", f"-{way}"))
     name = marked if marked in kept or (plain in kept and json.loads(kept[plain]) != part.series.how) else plain
     return raw.RawPayload(name, part.sha256, part.path.name, part.sha256, part.series)
+
+
+def _terrain_shade(connection: Connection, feed: Feed, new: list[SiteSeries]) -> Literal["all", "part"] | None:
+    """Tell how much of the feed's beam will have the terrain's shade, once these series have joined it."""
+    shades: set[Literal["all", "part"] | None] = {"all" if series.terrain_shade else None for series in new}
+    if feed.results and not feed.typical and shades != {feed.terrain_shade}:
+
+        def times(frame: pd.DataFrame) -> pd.Index:
+            return frame.index if feed.kind is Kind.INTERVALS else pd.Index(frame["year"] * 12 + frame["month"])
+
+        stored = load_readings(connection, feed)
+        replaced = times(pd.concat([series.frame[has_value(series.frame)] for series in new]))
+        if not times(stored[has_value(stored)]).isin(replaced).all():
+            shades.add(feed.terrain_shade)
+    return shades.pop() if len(shades) == 1 else "part"
 
 
 def _check_one_place_a_file(parts: list[_Part], site: str) -> None:

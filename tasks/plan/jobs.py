@@ -124,7 +124,7 @@ def choices_for(site: Site, feed: Feed, settings: Settings) -> Choices:
 
 def _is_in_the_beam(horizon: Horizon, feed: Feed) -> bool:
     """Tell whether the feed's beam has this horizon's shade already. What an online source adds to it has none."""
-    return horizon.from_pvgis and feed.terrain_shade and not feed.nightly_from
+    return horizon.from_pvgis and feed.terrain_shade == "all" and not feed.nightly_from
 
 
 def after_scouts(jobs: list[SiteJob], changed: set[str]) -> list[SiteJob]:

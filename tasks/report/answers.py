@@ -26,7 +26,10 @@ FACTS = {
     "by_year": "SELECT * FROM optimum_by_year WHERE {feed} AND {model}",
     "gains": "SELECT * FROM schedule_gains WHERE {feed} AND {model}",
     "two_tilts": "SELECT * FROM schedules WHERE {feed} AND {model} AND schedule = 'two_tilts' ORDER BY month",
-    "installations": "SELECT * FROM installations WHERE {feed} ORDER BY gcr",
+    "installations": """
+        SELECT * FROM installations LEFT JOIN (
+            SELECT site, source, list(check_name) AS checks FROM quality_checks WHERE {run} GROUP BY ALL
+        ) USING (site, source) WHERE {feed} ORDER BY gcr""",
     "annual": "SELECT * FROM optimum_angles WHERE {feed} AND period = 'annual' ORDER BY model",
     "coverage": "SELECT * FROM coverage WHERE {feed} ORDER BY year, month",
     "warnings": "SELECT * FROM quality_checks WHERE {feed} AND {run} AND outcome <> 'pass'",
@@ -93,7 +96,7 @@ class Answer:
             ("Models", self._models(best)),
             ("Years", self._years(best)),
             ("Adjusting", self._adjusting(best)),
-            *electricity_lines(self.feed, self.facts["installations"]),
+            *electricity_lines(self.feed, self.facts["installations"], bool(self.estimated_months)),
         ]
         return [(label, text) for label, text in lines if text]
 

@@ -64,5 +64,6 @@ def _feed(connection: Connection, site: str, source: str | None) -> Feed:
     hourly = [feed for feed in feeds if feed.kind is Kind.INTERVALS]
     matching = (hourly or feeds) if source is None else [feed for feed in feeds if feed.source == source]
     if len(matching) != 1:
-        raise InputError(f"{site} holds data from {' and '.join(f.source for f in feeds)}: choose with --source.")
+        held = " and ".join(feed.source for feed in feeds) + ("" if source is None else f", not from {source!r}")
+        raise InputError(f"{site} holds data from {held}: choose with --source.")
     return matching[0]

@@ -10,16 +10,17 @@ from solarcore.energy.installation import Installation, Layout
 from solarcore.errors import InputError
 from solarcore.periods import month_name
 from solarcore.studies.designs import Design, Option
-from tasks.report.answers import only_flags, place
+from tasks.report.answers import degrees, only_flags, place
 from tasks.report.design_inputs import DesignInputs
 from tasks.report.direction import CLOCK_GAIN_PCT
-from tasks.report.electricity import assumed_temperature, terrain_note
+from tasks.report.electricity import assumed_weather, terrain_note
 from tasks.store.select import Row
 
 Lines = list[tuple[str, str]]
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _SAME_PCT = 0.05  # prints as 0.0
+_WORTH_SAYING_PCT = 0.5
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,14 @@ class DesignWords:
         design, feed, choices = self.design, self.inputs.feed, self.inputs.choices
         estimated = [month for month in design.record.estimates["month"] if month - 1 in design.season.months]
         dated = design.season.dates
-        terrain = terrain_note(feed.source, bool(choices.horizon), choices.beam_is_shaded)
+        light = design.plant.light
+        lacks = light.temperature_assumed, light.much_of_it(light.wind_assumed)
+        terrain = terrain_note(feed.source, feed.terrain_shade, bool(choices.horizon), choices.beam_is_shaded)
         lines = [
+            ("Facing", self._other_way()),
             ("Basis", "" if design.record.sky else "synthetic hours, made from the monthly means"),
             ("Estimated", "" if dated or not estimated else f"{', '.join(map(month_name, estimated))}, by --fill-gaps"),
-            ("Assumed", assumed_temperature(feed.to_row()) if design.plant.light.temperature_assumed else ""),
+            ("Assumed", assumed_weather(feed.to_row(), not light.temp_air_assumed.all(), *lacks, bool(estimated))),
             ("Terrain", terrain if feed.terrain_shade else ""),
             *(
                 ("Warning", f"{check}: {detail}")
@@ -83,10 +87,13 @@ class DesignWords:
         months, output = self.design.season.months, self.design.chosen.output
         figures = {"kWh/m²": (output.irradiation, ",.0f"), "kWh/kWp": (output.delivered, ",.0f")}
         if self.design.brief.worst_month:
-            figures["a day"] = np.nan_to_num(self.design.daily(output.delivered)), ".2f"
+            figures["a day"] = self.design.daily(output.delivered), ".2f"
         if self.kwp:
             figures["kWh"] = self.kwp * output.delivered, ",.0f" if self.kwp >= 1 else ".1f"
-        body = [[name, *(format(value, form) for value in values[months])] for name, (values, form) in figures.items()]
+        body = [
+            [name, *("-" if np.isnan(value) else format(value, form) for value in values[months])]
+            for name, (values, form) in figures.items()
+        ]
         return ["", *(month_name(month + 1) for month in months)], body
 
     def _what(self) -> str:
@@ -124,7 +131,7 @@ class DesignWords:
             return ""
         daily = self.design.daily(self.design.chosen.output.delivered)
         size = f", so {self.kwp * np.nanmin(daily):,.2f} kWh" if self.kwp else ""
-        dark = "; months without sun are left out" if np.isnan(daily[self.design.season.months]).any() else ""
+        dark = "; months with almost no sun are left out" if np.isnan(daily[self.design.season.months]).any() else ""
         return f"{month_name(int(np.nanargmin(daily)) + 1)}, with {np.nanmin(daily):.2f} kWh/kWp a day{size}{dark}"
 
     def _cost(self) -> str:
@@ -142,13 +149,11 @@ class DesignWords:
         design, band = self.design, self.design.band
         if not band:
             return ""
-        near = f"{band.low}° to {band.high}° stays within 1% of"
-        if (
-            design.chosen.installation.tilt == band.tilt
-            or design.best_this_way.installation == design.best.installation
-        ):
+        near, own = f"{degrees(band.low, band.high)} stays within 1% of", design.best_this_way
+        if own.installation == design.best.installation:
             return f"{near} the best tilt"
-        gain = _percent(design.best_this_way.score, design.chosen.score)
+        if (gain := _percent(own.score, design.chosen.score)) < _SAME_PCT:
+            return f"facing {_facing(own.installation.azimuth)}, {near} the best tilt"
         return f"facing this way the best tilt is {band.tilt}°, which adds {gain:.1f}%; {near} that"
 
     def _direction(self) -> str:
@@ -163,6 +168,13 @@ class DesignWords:
             return "no reason to turn it east or west: a clock error too small to detect could give that gain"
         return ""
 
+    def _other_way(self) -> str:
+        """Say so if a plane that faces the equator only by default would do clearly better another way."""
+        best, own = self.design.best, self.design.best_this_way
+        if self.design.brief.azimuth is not None or (gain := _percent(best.score, own.score)) < _WORTH_SAYING_PCT:
+            return ""
+        return f"it faces the equator by default; {_angles(best.installation)} adds {gain:.1f}%: see --azimuth best"
+
     def _against_single(self) -> str:
         if self.design.brief.layout is not Layout.ROWS:
             return ""
@@ -174,7 +186,7 @@ class DesignWords:
         brief, (_, _, tilt, azimuth) = self.design.brief, self.design.chosen.installation
         if (
             self.design.band
-            and (brief.worst_month or self.design.season.days.sum() < 270)
+            and (brief.worst_month or len(self.design.season.months) < 12)
             and not (brief.start or brief.end)
         ):
             with suppress(InputError):
@@ -214,9 +226,12 @@ class DesignWords:
 
 
 def _angles(installation: Installation) -> str:
-    tilt, azimuth = installation.tilt, installation.azimuth
+    return f"{installation.tilt:g}° facing {_facing(installation.azimuth)}" if installation.tilt else "flat"
+
+
+def _facing(azimuth: float) -> str:
     towards = _COMPASS[round(azimuth / 45) % 8]
-    return "flat" if not tilt else f"{tilt:g}° facing " + (f"{azimuth:g}° ({towards})" if azimuth % 90 else towards)
+    return f"{azimuth:g}° ({towards})" if azimuth % 90 else towards
 
 
 def _percent(value: float, base: float) -> float:

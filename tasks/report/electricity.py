@@ -3,7 +3,7 @@
 import json
 
 from solarcore.energy.installation import Layout
-from solarcore.variables import ASSUMED_TEMP_AIR, Kind
+from solarcore.variables import ASSUMED_TEMP_AIR, ASSUMED_WIND_SPEED, WEATHER, Kind
 from tasks.sources.catalog import SOURCES
 from tasks.store.feeds import kind_of
 from tasks.store.select import Row
@@ -11,7 +11,7 @@ from tasks.store.select import Row
 _USUAL_DENSITIES = (0.4, 0.6)
 
 
-def electricity_lines(feed: Row, installations: list[Row]) -> list[tuple[str, str]]:
+def electricity_lines(feed: Row, installations: list[Row], estimated: bool) -> list[tuple[str, str]]:
     """Word the rows of `installations` for a feed that has an annual answer. `feed` holds its site's row too."""
     if not installations:
         return [("Yield", f"not worked out yet: the next night does it, or `solarcore recompute {feed['site']}`")]
@@ -24,8 +24,9 @@ def electricity_lines(feed: Row, installations: list[Row]) -> list[tuple[str, st
     text = f"{single['yield_kwh_kwp']:,.0f} kWh/kWp a year from a single plane at {single['tilt_deg']}°"
     if feed["horizon_source"]:
         text += f", after the {single['shading_loss_pct'] or 0:.1f}% that the horizon takes"
-    if single["temperature_assumed"]:
-        text += f"; {assumed_temperature(feed)}"
+    has_temp_air, has_wind = (name in (single["checks"] or ()) for name in WEATHER)  # each is checked if it is there
+    if assumed := assumed_weather(feed, has_temp_air, single["temperature_assumed"], not has_wind, estimated):
+        text += f"; {assumed}"
     rows = (
         f"{row['tilt_deg']}° at GCR {row['gcr']:g} ({more(row):+.1f}%)"
         for row in installations
@@ -35,29 +36,33 @@ def electricity_lines(feed: Row, installations: list[Row]) -> list[tuple[str, st
     return [
         ("Yield", text),
         ("Rows", f"the best tilt, and the yield against that plane: {', '.join(rows)}"),
-        (
-            "Tracker",
-            f"against that plane, {trackers}",
-        ),
+        ("Tracker", f"against that plane, {trackers}"),
     ]
 
 
-def assumed_temperature(feed: Row) -> str:
-    """Say that the temperature is assumed, and how to get it if the feed's source has it."""
-    text = f"{ASSUMED_TEMP_AIR:g} °C is assumed, for lack of temperatures"
-    if feed["nightly_from"] and SOURCES[feed["source"]].has_weather:
-        return f"{text}: `solarcore backfill {feed['site']} --source {feed['source']} --refresh` brings them"
+def assumed_weather(feed: Row, has_temp_air: bool, lacks_temp_air: bool, lacks_wind: bool, estimated: bool) -> str:
+    """Say what weather is assumed, and how to get the real one if the feed's source has it. Empty if none is."""
+    wind = f"a wind of {ASSUMED_WIND_SPEED:g} m/s"
+    if not lacks_temp_air:
+        return f"{wind} is assumed" if lacks_wind else ""
+    text = f"{ASSUMED_TEMP_AIR:g} °C is assumed" + (" for the months without temperatures" if has_temp_air else "")
+    text += f", with {wind}" if lacks_wind else ""
+    if feed["nightly_from"] and SOURCES[feed["source"]].has_weather and not (has_temp_air and estimated):
+        return f"{text}: `solarcore backfill {feed['site']} --source {feed['source']} --refresh` brings the real ones"
     return text
 
 
 def terrain_line(feed: Row) -> tuple[str, str]:
     settings = json.loads(feed["settings"] or "{}")
-    return "Terrain", terrain_note(feed["source"], bool(feed["horizon_source"]), settings.get("beam_is_shaded", False))
+    return "Terrain", terrain_note(
+        feed["source"], feed["terrain_shade"], bool(feed["horizon_source"]), settings.get("beam_is_shaded", False)
+    )
 
 
-def terrain_note(source: str, has_horizon: bool, beam_is_shaded: bool) -> str:
+def terrain_note(source: str, shade: str | None, has_horizon: bool, beam_is_shaded: bool) -> str:
     """Say what follows from a file whose provider has taken the terrain's shade out of the beam."""
-    text = "the file's beam is already shaded by the terrain, so these are not an open site's figures"
+    whose = "the file's beam" if shade == "all" else "the beam of some of its files"
+    text = f"{whose} is already shaded by the terrain, so these are not an open site's figures"
     if beam_is_shaded:
         return f"{text}; the horizon shades only the diffuse light, and its loss is that part alone"
     if has_horizon and kind_of(source) is Kind.MONTHLY_MEANS:  # an hour that has lost its beam cannot lose it again

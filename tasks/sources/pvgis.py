@@ -39,7 +39,10 @@ def _check(status: int, body: bytes) -> None:
     if status == 400 and re.match("(?:start|end)year", message):
         raise SpanRefusedError(f"refused the request: {message}")
     if status == 400 and "over the sea" in message:
-        raise FetchError("refused the request, since it takes the place for sea: give coordinates a little inland")
+        raise FetchError(
+            "refused the request, since it takes the place for sea: give coordinates a little inland, under a new "
+            "name or after `solarcore remove` of the site"
+        )
     raise status_error(status, message)
 
 

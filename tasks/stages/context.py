@@ -29,7 +29,7 @@ class RunContext:
     clients: Mapping[str, Client]  # by source
     limiters: Mapping[str, RateLimiter]  # by provider
     attempts: Mapping[tuple[str, str], Attempts]  # before this run
-    horizons: dict[str, Horizon] = field(default_factory=dict)  # that PVGIS has sent, by site
+    horizons: dict[str, Horizon | str] = field(default_factory=dict)  # by site: what PVGIS sent, or why it did not
     stopped: threading.Event = field(default_factory=threading.Event)
 
     @property

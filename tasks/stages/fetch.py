@@ -23,16 +23,18 @@ def fetch(job: SiteJob, span: Span, run: RunContext) -> RawPayload:
 
 
 def fetch_horizon(site: Site, run: RunContext) -> Horizon:
-    """Ask PVGIS for the terrain's skyline, once for all the site's sources."""
-    try:
-        if site.key not in run.horizons:
+    """Ask PVGIS for the terrain's skyline. One answer or failure holds for all the site's sources."""
+    if site.key not in run.horizons:
+        try:
             reply = run.clients[pvgis.HOURLY.name].download_horizon(site)
             run.horizons[site.key] = parse_horizon(reply, "its reply").at(site.latitude)
-        return run.horizons[site.key]
-    except StoppedError:
-        raise
-    except (FetchError, InputError) as error:
+        except StoppedError:
+            raise
+        except (FetchError, InputError) as error:
+            run.horizons[site.key] = str(error).rstrip(".")
+    if isinstance(answer := run.horizons[site.key], str):
         raise InputError(
-            f"PVGIS gave no horizon ({str(error).rstrip('.')}), so the site is left as it was: "
+            f"PVGIS gave no horizon ({answer}), so the site is left as it was: "
             "run again later, give --horizon a file, or leave it out"
-        ) from None
+        )
+    return answer

@@ -139,6 +139,11 @@ def _notes(job: SiteJob, validated: Validated, tables: Tables | None, error: str
         warnings = [finding for finding in warnings if finding.check_name != "coverage"]
     notes = [f"{f.check_name}: {f.detail}" for f in warnings if not only_flags(f.check_name, job.feed.source)]
     notes += validated.notes
+    if job.site.horizon and job.purpose is not Purpose.NIGHTLY and tables and len(layouts := tables["installations"]):
+        single = layouts.iloc[0]
+        notes.append(
+            f"the horizon takes {single['shading_loss_pct']:.1f}% of a plane's yield, at {single['tilt_deg']}°"
+        )
     if validated.revised and tables is not None:
         unit = "months" if job.feed.kind is Kind.MONTHLY_MEANS else "intervals"
         notes.append(f"{validated.revised:,} {unit} overlap earlier values and replace them: the later wins")

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from expectations.checks import dropping_checks
 from solarcore.energy.horizon import Horizon
@@ -48,7 +48,7 @@ class Feed:
     diffuse: str = "erbs"
     results: Results | None = None
     last_error: str | None = None
-    terrain_shade: bool = False
+    terrain_shade: Literal["all", "part"] | None = None  # how much of its beam came with it
 
     @property
     def kind(self) -> Kind:

@@ -32,8 +32,8 @@ STEPS: dict[int, str] = {
             yield_kwh_kwp DOUBLE, irradiation_kwh_m2 DOUBLE, land_kwh_m2 DOUBLE, shading_loss_pct DOUBLE,
             tilt_low_deg INTEGER, tilt_high_deg INTEGER, temperature_assumed BOOLEAN
         );
-        ALTER TABLE feeds ADD COLUMN terrain_shade BOOLEAN;
-        UPDATE feeds SET terrain_shade = (site, source) IN (
+        ALTER TABLE feeds ADD COLUMN terrain_shade VARCHAR;
+        UPDATE feeds SET terrain_shade = 'all' WHERE (site, source) IN (
             SELECT (site, source) FROM replies SEMI JOIN provenance USING (site, source, reply)
             WHERE (how ->> 'format') LIKE 'PVGIS%'
         );

@@ -359,7 +359,9 @@ _TABLES = (
             _text("settings", "The model, albedo, horizon, constants and version behind its results, as JSON"),
             RUN.meaning("The run that computed its results, and whose checks describe its data"),
             _text("last_error", "Why the latest attempt failed; NULL if it did not"),
-            Column("terrain_shade", "BOOLEAN", "Whether its files came with the terrain's shade in their beam"),
+            _text(
+                "terrain_shade", "all or part, if its readings came with the terrain's shade in their beam; else NULL"
+            ),
         ),
     ),
     Table(

@@ -1,13 +1,14 @@
 """Installations, horizons and the weather, through the commands and the store."""
 
+import json
 import re
 import tarfile
 
 import pytest
 
 from tests.files import DATA, PVLIB_DATA, third_party
-from tests.loopback import PVGIS_AZIMUTHS, edited
-from tests.skies import greensboro_between, typical_year_with_weather
+from tests.loopback import PVGIS_AZIMUTHS, edited, status
+from tests.skies import greensboro_between, made_up_sky, typical_year_with_weather
 from tests.users import at, write_table
 
 TOWN = at("Town", 36.1)
@@ -124,9 +125,11 @@ def test_pvgis_gives_the_horizon_once_and_a_failure_leaves_no_site(user, provide
     assert (user.sql(SINGLE)["shading_loss_pct"] > 0.1).tolist() == [True, True]
 
     before = user.tables()
-    result = user.run("backfill", *at("Raft", 10), "--start", 2023, "--end", 2023, "--horizon", "pvgis")
-    assert (result.status, "PVGIS gave no horizon" in result.err) == (1, True)
-    assert all(table.equals(before[name]) for name, table in user.tables().items())
+    provider.horizons[36.1], provider.faults[36.1] = [5.0] * len(PVGIS_AZIMUTHS), [status(500)] * 5
+    for call in (("backfill", *at("Raft", 10), "--start", 2023), ("recompute", "town")):
+        result = user.run(*call, "--horizon", "pvgis")
+        assert (result.status, "PVGIS gave no horizon" in result.err) == (1, True)
+        assert all(table.equals(before[name]) for name, table in user.tables().items())
 
 
 def test_a_pvgis_file_is_noted_and_never_shaded_twice(user, provider, tmp_path):
@@ -197,3 +200,45 @@ def test_a_released_home_gains_the_table_on_its_next_night(user, provider):
     )
     assert counts.iloc[:, 0].tolist() == [11] * user.value("SELECT count(*) FROM recommendations")
     assert "20 °C is assumed" in said(user.ok("show", "snow"))
+
+
+def test_the_terrains_shade_follows_the_files_that_are_still_stored(user, tmp_path):
+    shaded = third_party("pvgis/hourly_45_8_2020-2021_flat.json")
+    reply = json.loads(shaded.read_text())
+    reply["inputs"]["meteo_data"]["use_horizon"] = False
+    (tmp_path / "open.json").write_text(json.dumps(reply))
+    reply["outputs"]["hourly"] = reply["outputs"]["hourly"][:8784]
+    (tmp_path / "one year.json").write_text(json.dumps(reply))
+    horizon = third_party("horizon/pvgis_45_8.json")
+    losses = []
+    for file, shade in ((shaded, "all"), (tmp_path / "one year.json", "part"), (tmp_path / "open.json", "none")):
+        user.ok("import", file, "--name", "Po", "--horizon", horizon)
+        assert user.value("SELECT coalesce(terrain_shade, 'none') FROM feeds") == shade
+        losses.append(user.sql(SINGLE)["shading_loss_pct"][0])
+    assert losses[0] < losses[1] == losses[2]
+
+
+def test_assumed_weather_is_told_as_far_as_it_goes(offline, tmp_path):
+    frame = typical_year_with_weather("703165TY.csv")
+    cases = {
+        "a wind of 1 m/s is assumed": frame.drop(columns="wind_speed"),
+        "20 °C is assumed for the months without": frame.assign(temp_air=frame["temp_air"].loc[:"2001-06"]),
+        "hardly °C": frame.assign(temp_air=frame["temp_air"] * 1.8 + 32),  # too cool a place to pass 60 °F often
+    }
+    for words, case in cases.items():
+        for command in (("analyze",), ("design", "--file")):
+            result = offline.ok(*command, write_table(tmp_path / "a.csv", case), *at("Point", 55.317, -160.517))
+            assert words in result.out + result.err
+
+
+def test_a_tropical_summer_is_told_to_face_the_pole(offline, tmp_path):
+    call = (
+        "design",
+        "--file",
+        write_table(tmp_path / "a.csv", made_up_sky(1, 30)),
+        *at("Line", 1, 30),
+        "--months",
+        "jun",
+    )
+    assert re.search("Leeway facing south, 0°", said(offline.ok(*call)))
+    assert "facing north adds" in offline.ok(*call, "--format", "json").err

@@ -102,6 +102,10 @@ def test_a_tropical_summer_faces_the_pole():
     assert designed(made_up_sky(5, 0), (5, 0), months="may-jul", azimuth="best")[0]["azimuth_deg"] % 350 < 10
 
 
+def test_a_plane_that_is_all_but_flat():
+    assert designed(tilt=1e-7)[0]["yield_kwh_kwp"] == pytest.approx(designed(tilt=0)[0]["yield_kwh_kwp"])
+
+
 def test_the_constants():
     usual, other = designed(gcr=0.5)[0], designed(gcr=0.5, losses=0, efficiency=10)[0]
     assert usual["yield_kwh_kwp"] == pytest.approx(0.86 * other["yield_kwh_kwp"])
@@ -124,7 +128,7 @@ def test_the_constants():
         ({"tilt": 91}, "tilt of 91"),
         ({"tilt": "20"}, "one number"),
         ({"azimuth": -45}, "south-east 135"),
-        ({"horizon": [90]}, "hides all the light"),
+        ({"horizon": [90]}, "hides the whole sky"),
         ({"losses": 100}, "Losses of 100%"),
         ({"temperature_coefficient": -0.0037}, "such as -0.37"),
         ({"efficiency": 0.21}, "such as 21"),
@@ -134,7 +138,7 @@ def test_the_constants():
         ({"start": "2001-06-01", "end": "2001-05-01"}, "before the start"),
         ({"start": "1999"}, "run from 2001-01-01 to 2001-12-31"),
         ({"start": "June"}, "not a date"),
-        ({"start": "2001-06-01", "months": "jan"}, "None of the months"),
+        ({"start": "2001-06-01", "months": "jan"}, "leave out Jan"),
         ({"frame": made_up_sky(78, 15), "place": (78, 15), "months": "dec-jan"}, "season has no light"),
     ],
 )

@@ -37,6 +37,7 @@ _SCALES = {
     },
 }
 _KELVIN = 180, 335
+_HOTTEST_HOURS_C = 50  # no climate has a twentieth of its hours above this, and all but the polar have in °F
 _LOWEST_FILL_ABOVE_KELVIN = 999
 
 
@@ -98,6 +99,6 @@ def _unit(variable: Variable, values: Floats, written: str | None, name: str) ->
         low, high = np.nanquantile(values, [0.05, 0.95])
         if _KELVIN[0] < low and high < _KELVIN[1]:
             return "K", " (no unit is named, and the values can only be kelvin)"
-        if high > (variable.high or 0):
+        if high > _HOTTEST_HOURS_C:
             raise Refusal(f"{quoted(name)} names no unit, and values such as {high:.0f} are hardly °C: {remedy}")
     return variable.unit, " (assumed)"

@@ -19,9 +19,9 @@ def density_chart(evidence: Evidence) -> Chart | None:
     layouts = evidence.facts["installations"]
     if not (rows := [row for row in layouts if row["layout"] in (Layout.SINGLE, Layout.ROWS)]):
         return None
-    caption = "Denser rows are best flatter, and yield less for each kWp but more for the land. At 0 a plane is alone."
+    caption = "Denser rows yield less for each kWp, and more for the land. 0 is a lone plane; bars are within 1%."
     if rows[0]["temperature_assumed"]:
-        caption += f" {ASSUMED_TEMP_AIR:g} °C is assumed."
+        caption += f" {ASSUMED_TEMP_AIR:g}\N{NO-BREAK SPACE}°C is assumed."
     names = ("gcr", "tilt_deg", "tilt_low_deg", "tilt_high_deg", "yield_kwh_kwp", "land_kwh_m2")
     return Chart("density", "Electricity against row density", caption, columns(rows, *names))
 
