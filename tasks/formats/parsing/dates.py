@@ -26,6 +26,10 @@ _MONTH_NAMES = (
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
 )
 _MONTHS = [(squash(name), month) for names in _MONTH_NAMES for month, name in enumerate(names.split(), 1)]
+_MONTHS_BY_START = {
+    start: {month for name, month in _MONTHS if name.startswith(start)}
+    for start in {name[:length] for name, _ in _MONTHS for length in range(3, 15)}
+} | {name: {month} for name, month in _MONTHS}
 _FILLER = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b")
 _CLOCK = re.compile(
     r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
@@ -36,11 +40,8 @@ _ORDERS = {"day-first": "dmy", "month-first": "mdy"}
 
 def month_of(text: str) -> int | None:
     """Return the number of a month from its name, or from three or more of its first letters."""
-    if text.isdigit():
-        return None
-    key = squash(text)
-    months = {month for name, month in _MONTHS if name == key or (len(key) >= 3 and name.startswith(key))}
-    return months.pop() if len(months) == 1 else None
+    months = _MONTHS_BY_START.get(squash(text), ())
+    return min(months) if len(months) == 1 else None
 
 
 def possible_dates(text: str) -> dict[str, date]:

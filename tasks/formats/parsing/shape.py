@@ -14,7 +14,8 @@ from tasks.formats.parsing.table import DELIMITERS, Table, find_table, split
 
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[^a-zA-SU-Y]*")  # a number, a date or a time
 _BLANK_CELL = r'"[^"]*"|\d[\d./-]{5,9} +\d\d?:\d\d\S*(?: [AP]M\b)?|\S+'  # a date and its time are one cell
-_BLANK_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])*|[(\[][^)\]]*[)\]]')
+_BRACKETED = r"[(\[][^()\[\]]{0,60}[)\]]"
+_BLANK_NAME = re.compile(rf'"[^"]*"|[^\s(\[]+(?: ?{_BRACKETED})*|{_BRACKETED}')
 _ROWS_COMPARED = 8
 
 Splitter = Callable[[str], list[str]]
@@ -42,8 +43,8 @@ def with_tabs_for_blanks(document: Document) -> Document | None:
     patterns = [r'"[^"]*"|\S+', _BLANK_CELL]
     ways = [(namer, pattern) for namer in namers for pattern in patterns]
     if not (found := _best_header(document.head, [(namer, re.compile(pattern).findall) for namer, pattern in ways])):
-        for at, (line, below) in enumerate(pairwise(document.head), 1):
-            if {"ghi", "time"} <= roles_in(_words(line)) and re.fullmatch(r"[-+.:/TZ\d ]+", below):
+        for at, (above, below) in enumerate(pairwise(document.head), 1):
+            if re.fullmatch(r"[-+.:/TZ\d ]+", below) and {"ghi", "time"} <= roles_in(_words(above)):
                 cause = "the header and the row under it have unequal numbers of cells between their blanks"
                 raise Refusal(f"{cause}: put quotes around a name with a blank in it", at)
         return None

@@ -19,6 +19,7 @@ from tasks.formats.parsing.units import parse_unit
 from tasks.formats.parsing.weather_columns import weather_unit
 
 DELIMITERS = "\t;,|"
+_MOST_WORDS_ABOVE = 5000
 _BATCH_ROWS = 100_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but #N/A is a cell
 _PARQUET_ERRORS = (pa.ArrowException, OSError, UnicodeDecodeError)
@@ -141,8 +142,13 @@ def find_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         with refusing_damage(*_PARQUET_ERRORS):
             names = pyarrow.parquet.read_schema(pa.BufferReader(document.body)).names
         return Table(document, names, ",") if is_header(names) else None
+    words = 0
     for number, line in enumerate(document.head, 1):
+        # Judging a name is slow, and no title has so many words.
+        if words > _MOST_WORDS_ABOVE:
+            break
         splits = [(split(line, delimiter), delimiter) for delimiter in DELIMITERS]
+        words += max(sum(name[:1].isalpha() for name in names) for names, _ in splits)
         if passing := [(names, delimiter) for names, delimiter in splits if is_header(names)]:
             names, delimiter = max(passing, key=lambda each: (sum(map(bool, each[0])), len(each[0])))
             below = split("".join(document.head[number : number + 1]), delimiter)

@@ -117,6 +117,11 @@ def test_a_sheet_of_hours_comes_before_its_summary(read):
     assert read(workbook(Summary=summary, Hours=hours), **CAIRO_UTC).frame["ghi"].tolist() == [100, 200, 300]
 
 
+@pytest.mark.parametrize("line", ["(" * 9000, "a," * 900], ids=["brackets", "words"])
+def test_wide_text_without_a_header_is_refused(read, line):
+    assert "no header with a time and a GHI" in read.refusal(lines(*[line] * 20))
+
+
 TO_MUTATE = {
     "cities": (CITIES, {}),
     "quantities": (QUANTITIES, CAIRO),
