@@ -6,7 +6,6 @@ from itertools import takewhile, zip_longest
 
 from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.column_guesses import lacking_ghi
-from tasks.formats.parsing.columns import role_of
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
@@ -15,8 +14,8 @@ from tasks.formats.parsing.table import Table, split
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
+# Campbell's SlrW_Avg and its like are not among these: they name a pyranometer however it is mounted.
 _NAMES = {
-    "ghi": ("SlrW_Avg", "SlrkW_Avg", "SlrMJ_Tot", "SlrkJ_Tot", "SlrW", "SlrkW"),
     "temp_air": ("AirTC_Avg", "AirT_C_Avg", "AirTF_Avg", "AirTC", "AirTF"),
     "wind_speed": ("WS_ms_Avg", "WS_ms_S_WVT", "WS_mph_Avg", "WS_kph_Avg", "WS_ms", "WS_mph"),
 }
@@ -32,12 +31,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     table, processing = found
     if b'INF"' in document.body:  # a sensor out of range
         table = replace(table, document=replace(document, body=re.sub(rb'"[-+]?INF"', b'"NAN"', document.body)))
-    # A name that says horizontal comes before those of Campbell's wizard.
-    horizontal = [name for name in table.names if role_of(name)[0] == "ghi" and not name.lower().startswith("slr")]
     columns = first_names(table.names, **_NAMES)
-    if horizontal:
-        columns = {role: name for role, name in columns.items() if role != "ghi"}
-        columns |= {"ghi": horizontal[0]} if len(horizontal) == 1 else {}
     if not holds_light(table, columns, options):
         raise lacking_ghi(table)
     metadata = FileMetadata("Campbell TOA5", fill_value=_OVER_RANGE, columns=columns)

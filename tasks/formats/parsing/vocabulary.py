@@ -28,7 +28,7 @@ def _phrase(*needed: str, also: str = "") -> str:
 LIGHT_NAMES = {
     "ghi": "|".join(
         (
-            "globhor|swd|swdown",
+            "globhor|swd|swdown|ghi(?:tot|total|sum)",
             _phrase(_GLOBAL, _RADIATION, also=_FLAT),
             _phrase(_FLAT, _RADIATION, also=_GLOBAL),
         )

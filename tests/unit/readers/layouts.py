@@ -169,10 +169,10 @@ def toa5(random, frame):
     joules = frame["minutes"].iloc[0] * 60
     name, unit, kind, scale = random.choice(
         [
-            ("SlrW_Avg", "W/m^2", "Avg", 1),
-            ("SlrkW_Avg", "kW/meter^2", "Avg", 1e-3),
-            ("SlrMJ_Tot", "MJ/m^2", "Tot", joules / 1e6),
-            ("SlrW", "W/m^2", "Smp", 1),
+            ("GHI_Avg", "W/m^2", "Avg", 1),
+            ("GlobHor_Avg", "kW/meter^2", "Avg", 1e-3),
+            ("GHI_Tot", "MJ/m^2", "Tot", joules / 1e6),
+            ("GHI", "W/m^2", "Smp", 1),
         ]
     )
     times = stamps(frame, 2, 0.5 if kind == "Smp" else 1).strftime("'%Y-%m-%d %H:%M:%S'")

@@ -130,7 +130,7 @@ def test_a_plain_table_with_a_zone_column_is_not_sams(read):
 
 
 def test_a_loggers_day_ends_at_its_stamp(read):
-    above = '"TOA5","Roof"', '"TIMESTAMP","SlrMJ_Tot"', '"TS","MJ/m^2"', '"","Tot"'
+    above = '"TOA5","Roof"', '"TIMESTAMP","GHI_Tot"', '"TS","MJ/m^2"', '"","Tot"'
     frame = read(lines(*above, '"2021-02-01 00:00:00",10.8', '"2021-02-02 00:00:00",14.4'), **CAIRO).frame
     assert dict(zip(frame["month"], frame["ghi"], strict=True)) == pytest.approx({1: 3, 2: 4})
 
@@ -162,6 +162,7 @@ REFUSED = [
     (text_of("solaranywhere").replace("Method: ", "Method: Odd "), {}, "give --label"),
     (text_of("pvsyst").replace("GlobHor", "GlobEff"), UNPLACED, "export it again with GlobHor"),
     (text_of("pvsyst"), CAIRO, "--timezone"),
+    (MAXIMA.replace("Max", "Avg"), UNPLACED, "'SlrW_Avg (W/m^2)' may be on a tilted plane"),
     (text_of("toa5"), {"timezone": "+2"}, "--lat"),
     (MAXIMA, UNPLACED | {"columns": ("ghi=SlrW_Max",)}, "each interval's max"),
     (text_of("ninja").replace("radiation_surface", "irradiance_direct").replace("swgdn", "x"), {}, "download Weather"),
