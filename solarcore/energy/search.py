@@ -13,7 +13,7 @@ from scipy.interpolate import CubicSpline
 
 from solarcore.arrays import Floats
 from solarcore.energy.installation import Installation
-from solarcore.energy.power import Plant
+from solarcore.energy.plant import Plant
 
 Objective = Callable[[Floats], float]  # of the twelve months' yields
 

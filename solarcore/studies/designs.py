@@ -14,7 +14,7 @@ from solarcore.choices import choose
 from solarcore.energy.brief import Brief
 from solarcore.energy.horizon import as_horizon
 from solarcore.energy.installation import RIDGE_AZIMUTH, Installation, Layout, System
-from solarcore.energy.power import Output
+from solarcore.energy.plant import Output
 from solarcore.energy.search import BestTilt, best_azimuth, best_tilt
 from solarcore.errors import InputError
 from solarcore.place import DEFAULT_ALBEDO, check_coordinates, equator_azimuth, pole_azimuth

@@ -8,7 +8,7 @@ import pandas as pd
 from solarcore.arrays import Floats
 from solarcore.energy.installation import RIDGE_AZIMUTH, RIDGE_TILT, USUAL_GCR, Installation, Layout
 from solarcore.energy.light import light_of
-from solarcore.energy.power import Plant
+from solarcore.energy.plant import Plant
 from solarcore.energy.search import BestTilt, best_tilt
 from solarcore.place import equator_azimuth
 from solarcore.planes.sweeping import long_term_weights

@@ -107,8 +107,8 @@ class Finder:
         if name == "flows.pipeline" and "--multiprocessing-fork" in sys.orig_argv:
             import tasks.stages.compute as stage
 
-            analyze = stage.analyze
-            stage.analyze = lambda frame, latitude, *a, **k: (
+            analyze = stage.result_tables
+            stage.result_tables = lambda frame, latitude, *a, **k: (
                 os._exit(9) if latitude == 36.5 else analyze(frame, latitude, *a, **k)
             )
 
@@ -127,14 +127,14 @@ def test_a_site_that_kills_its_process_is_the_only_one_lost(user, provider, tmp_
 
 @pytest.mark.parametrize("error", [OSError("no space"), TimeoutError(), MemoryError(), ZeroDivisionError("oops")])
 def test_an_error_in_one_sites_computation_is_its_own(user, provider, tmp_path, monkeypatch, error):
-    analyze = tasks.stages.compute.analyze
+    analyze = tasks.stages.compute.result_tables
 
     def failing(frame, latitude, *arguments, **options):
         if latitude == 36.1:
             raise error
         return analyze(frame, latitude, *arguments, **options)
 
-    monkeypatch.setattr(tasks.stages.compute, "analyze", failing)
+    monkeypatch.setattr(tasks.stages.compute, "result_tables", failing)
     result = user.run("backfill", "--sites", sites(provider, tmp_path, 2), *WEEK)
     assert result.status == 1
     assert f"site-1: solarcore met an unexpected error ({type(error).__name__}" in result.err

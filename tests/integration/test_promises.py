@@ -33,7 +33,7 @@ def test_kill_9_at_each_stage(stocked, provider, prefect):
     before = stocked.checksum()
     stages = [
         ("tasks.stages.fetch.raw.put_pending", 1),
-        ("tasks.stages.compute.analyze", 1),
+        ("tasks.stages.compute.result_tables", 1),
         ("tasks.store.writer.insert", 3),
         ("tasks.store.publishing.flush_to_disk", 1),
         ("tasks.store.publishing.flush_to_disk", 2),  # the snapshot is in place, and the link not yet

@@ -15,7 +15,7 @@ from solarcore.energy.horizon import Horizon, as_horizon
 from solarcore.energy.installation import Installation, Layout, System
 from solarcore.energy.layouts import faces_of
 from solarcore.energy.light import light_of
-from solarcore.energy.power import Plant, face_power
+from solarcore.energy.plant import Plant, face_power
 from solarcore.energy.search import best_azimuth, best_tilt, total
 from solarcore.energy.shading import elevation_at, sky_share
 from solarcore.sky.record import Record
