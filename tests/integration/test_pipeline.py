@@ -219,7 +219,7 @@ def bug(*_):
 
 
 def test_a_bug_in_a_reader_is_reported_as_ours(offline, tmp_path, monkeypatch):
-    monkeypatch.setattr(plain, "read_table", bug)
+    monkeypatch.setattr(plain, "read_rows", bug)
     call = ("analyze", write_table(tmp_path / "year.csv", typical_year()), *FARM)
     status, _, err = offline.run(*call)
     assert (status, len(err.splitlines())) == (1, 1)
