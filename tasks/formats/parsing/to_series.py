@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from solarcore.place import check_coordinates
-from solarcore.variables import VARIABLES, Kind
+from solarcore.variables import IRRADIANCE, Kind
 from tasks.errors import Need
 from tasks.formats.parsing.columns import PLACE
 from tasks.formats.parsing.metadata import FileMetadata
@@ -20,7 +20,7 @@ from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, coordinate_slip, 
 
 HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
 _PLACE_NEEDS = Need("--lat", "LATITUDE", "0"), Need("--lon", "LONGITUDE", "0")
-_NUMERIC = {*(variable.name for variable in VARIABLES), "bhi", "albedo"}
+_NUMERIC = {*IRRADIANCE, "bhi", "albedo"}  # not the weather: a fill value such as -9 is an ordinary temperature
 
 
 def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
