@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from tasks.formats.parsing.columns import roles_in
@@ -60,6 +61,8 @@ def horizon_rows(document: Document) -> HorizonRows:
     names = [squash(_BRACKETS.sub("", name)) for name in header]
     width = _width(data[0], names)
     azimuth, elevation = _positions(names, width, data[0])
+    if azimuth is None:
+        _check_no_blanks(data, words)
     rows = []
     for line in data:
         if (count := _width(line, names)) != width:
@@ -175,6 +178,15 @@ def _check_between_rows(lines: list[_Line]) -> None:
         _check_kind(stray)
         cause = f"{quoted(stray.text)} stands between the rows"
         raise Refusal(f"{cause}: mend or remove it, or put # before a remark", stray.number)
+
+
+def _check_no_blanks(data: list[_Line], words: list[_Line]) -> None:
+    """Refuse an empty line among elevations alone: if it stands for one, all the others are out of place."""
+    remarks = {line.number for line in words}
+    steps = {a.number: b.number - a.number for a, b in pairwise(data) if remarks.isdisjoint(range(a.number, b.number))}
+    usual = min(steps.values(), default=1)  # a file may be double-spaced throughout
+    if blank := next((number + usual for number, step in steps.items() if step > usual), None):
+        raise Refusal("this line is empty, and the count of elevations sets their step: fill or remove it", blank)
 
 
 def _has_decimal_commas(data: list[_Line]) -> bool:

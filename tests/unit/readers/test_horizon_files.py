@@ -164,3 +164,13 @@ def test_a_damaged_file_gives_a_horizon_or_a_refusal():
         with suppress(InputError):
             horizon = parsed(text[:at] + piece + text[at + rng.randrange(4) :]).at(-20)
             assert all(0 <= a < 360 and 0 <= h <= 90 for a, h in zip(horizon.azimuths, horizon.elevations, strict=True))
+
+
+@pytest.mark.parametrize("text", ["1.5\n\n20.5\n\n3\n\n7.25\n", "1.5\n20.5\n\n# south\n3\n7.25\n\n\n"])
+def test_empty_lines_that_stand_for_no_elevation(text):
+    assert skyline(text) == COMPASS
+
+
+def test_an_empty_line_among_elevations_alone():
+    with pytest.raises(InputError, match="line 3: this line is empty"):
+        parsed("1.5\n20.5\n\n7.25\n")
