@@ -35,6 +35,8 @@ def with_all_needs(
             asked = {(need.option, need.role) for need in needs}
             latest = tuple(need for need in error.needs if (need.option, need.role) not in asked)
             if any(need.role == "ghi" and not need.guess for need in needs):  # its values are another column's
+                if re.search("the unit of GHI, .* is not known", str(error)):
+                    break
                 latest = tuple(need._replace(guess=None) if need.option == "--units" else need for need in latest)
             needs += latest
             causes += [_further_cause(str(error).removeprefix(file), causes)] if latest else []

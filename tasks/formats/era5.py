@@ -7,6 +7,7 @@ import pandas as pd
 
 from tasks.errors import Need
 from tasks.formats.parsing.choice import positions_of, unit_in
+from tasks.formats.parsing.columns import has_own_light, has_time, roles_in
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
@@ -28,6 +29,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if document.container != "Parquet" and not document.find(r"\bssrd\b"):
         return None
     if not (table := find_table(document, lambda names: all(positions_of(n, names) for n in ("valid_time", "ssrd")))):
+        return None
+    if has_own_light(table.names) and has_time(roles_in(table.names, further=False)):
         return None
     units = {"ghi": "J/m²", "wind_speed": "m/s"}
     metadata = FileMetadata("ERA5 point series", zone="UTC", label="end", minutes=60, units=units, columns=_COLUMNS)

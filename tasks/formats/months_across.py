@@ -25,6 +25,7 @@ from tasks.sites.site import MAX_SITES_PER_CALL
 
 _NUMBERS = [str(month) for month in range(1, 13)]
 _QUANTITY = "parameter|variable|quantity|element"
+_PLANE = "plane|angle|azimuth|orientation"
 _OTHER_THINGS = re.compile(r"(?i)temperat|\bwind\b|\brain|precip|sunshine|diffus|direct|\bd[hn]i\b|clear|extraterr")
 _MOST_QUANTITIES = 200
 
@@ -129,7 +130,8 @@ def _keys(table: Table, data: pd.DataFrame, columns: list[Column]) -> pd.DataFra
 def _check_title(table: Table) -> None:
     """Refuse values that are not named, where the title or the header speaks of something other than GHI."""
     above = " ".join(table.document.head[: table.header_lines])
-    if (is_sloped(above) or _OTHER_THINGS.search(above)) and not re.search(r"(?i)ghi\b|global horizontal", above):
+    sloped = is_sloped(above) or any(re.match(_PLANE, squash(name)) for name in table.names)
+    if (sloped or _OTHER_THINGS.search(above)) and not re.search(r"(?i)ghi\b|global horizontal", above):
         remedy = "if the values are GHI, write that in the title or at the start of each row"
         raise NoTable(f"its title or header speaks of a tilted plane or another quantity: {remedy}", table.header_lines)
 

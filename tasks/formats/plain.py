@@ -1,16 +1,21 @@
 """Any table with a time and a GHI column."""
 
+import re
+
 import pandas as pd
 
 from tasks.formats import months_across
-from tasks.formats.parsing.column_guesses import lacking_time
-from tasks.formats.parsing.columns import PLACE
+from tasks.formats.parsing.column_guesses import lacking_ghi, lacking_time
+from tasks.formats.parsing.columns import PLACE, role_of, roles_in
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import NoTable, Refusal, quoted
 from tasks.formats.parsing.rows import irradiance_table, read_rows
 from tasks.formats.parsing.shape import with_tabs_for_blanks
+from tasks.formats.parsing.table import Table, split
 from tasks.formats.parsing.to_series import HIGHEST_FILL_VALUE, to_series
+from tasks.formats.parsing.units import parse_unit
+from tasks.formats.parsing.vocabulary import is_level, is_tilted, names_plane
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 
@@ -28,6 +33,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
             raise
         table = irradiance_table(tabbed, options)
     rows, metadata = read_rows(table, FileMetadata(f"{document.container} table"), options)
+    if "ghi" in rows and "ghi" not in metadata.asked:
+        metadata = _doubting_plane(table, metadata, options)
     if "ghi" in rows and not _has_values(rows, "ghi"):
         empty = f"the GHI column {quoted(metadata.columns['ghi'])} is empty"
         if not (_has_values(rows, "dhi") and (_has_values(rows, "dni"))):
@@ -37,6 +44,26 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
     if _lacks_clock(rows):
         raise lacking_time(table, "time")
     return to_series(rows, metadata, options)
+
+
+def _doubting_plane(table: Table, metadata: FileMetadata, options: ReadOptions) -> FileMetadata:
+    """Ask about a GHI that may be a tilted plane by its brackets, the title or a second header row.
+
+    A usual name, such as `Global radiation`, outweighs the lines around it, and gets only a note.
+    """
+    name = metadata.columns["ghi"]
+    bare, *brackets = (part.strip() for part in re.split(r"[()\[\]]+", name))
+    remark = " ".join(part for part in brackets if part and not parse_unit(part))
+    further = not role_of(name)[0]
+    if (names_plane(remark) and not options.units) or (further and remark and not is_level(name)):
+        raise lacking_ghi(table)
+    lines = (line for line in table.document.head[: table.header_lines + 1] if not re.match(r'[" ]*\d', line))
+    around = [line for line in lines if "ghi" not in roles_in(split(line, table.delimiter))]
+    if not (names_plane(remark) or (not is_level(bare) and is_tilted(" ".join(around)))):
+        return metadata
+    if further:
+        raise lacking_ghi(table)
+    return metadata.noting(f"{quoted(name)} is taken as horizontal, though the header speaks of a tilt")
 
 
 def _has_values(rows: pd.DataFrame, role: str) -> bool:

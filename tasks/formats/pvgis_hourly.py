@@ -8,6 +8,7 @@ import numpy as np
 
 from solarcore.variables import IRRADIANCE
 from tasks.formats.parsing.choice import asked_columns
+from tasks.formats.parsing.columns import has_own_light
 from tasks.formats.parsing.document import Document, text_document
 from tasks.formats.parsing.json_members import json_number, json_object
 from tasks.formats.parsing.metadata import FileMetadata
@@ -67,8 +68,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 
 def _is_header(names: list[str]) -> bool:
     keys = set(map(squash, names))
-    has_own_ghi = any(key.startswith("ghi") for key in keys)  # somebody has made a table of their own from it
-    return "time" in keys and bool({"G(i)", "Gb(i)"} & set(names) or {"gi", "hsun"} <= keys) and not has_own_ghi
+    has_plane = bool({"G(i)", "Gb(i)"} & set(names)) or {"gi", "hsun"} <= keys
+    return "time" in keys and has_plane and not has_own_light(names)
 
 
 def _json_slope(reply: dict[str, Any]) -> float | None:

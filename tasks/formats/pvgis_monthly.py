@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tasks.formats.parsing.choice import asked_columns
+from tasks.formats.parsing.columns import has_own_light
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.refusal import Refusal, refuse_first
 from tasks.formats.parsing.rows import irradiance_table, read_rows
@@ -46,5 +47,4 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 
 def _is_header(names: list[str]) -> bool:
     keys = set(map(squash, names))
-    has_own_ghi = any(key.startswith("ghi") for key in keys)  # somebody has made a table of their own from it
-    return "month" in keys and bool(keys & {_HORIZONTAL, *_OTHER_PLANES}) and not has_own_ghi
+    return "month" in keys and bool(keys & {_HORIZONTAL, *_OTHER_PLANES}) and not has_own_light(names)

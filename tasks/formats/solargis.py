@@ -18,6 +18,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read a Solargis CSV, or return None for another format."""
     if not document.find(r"^\W*Data:\W*$") or not document.find(r"^\W*(?:GHI|DNI|DIF|GTI)\w? - "):
         return None
+    if not document.find(r"solargis|time reference|no data value"):  # anyone may list their columns so
+        return None
     # A typical year counts its days from 1 to 365.
     columns = _COLUMNS | ({"doy": "Day"} if document.find(r"^\W*Day\W+Time\W+[A-Z]{3}") else {})
     named = columns | asked_columns(options.columns)

@@ -10,7 +10,7 @@ from tasks.errors import Need
 from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash
-from tasks.formats.parsing.vocabulary import CALENDAR_NAMES, LIGHT_NAMES, is_innocent, is_sloped
+from tasks.formats.parsing.vocabulary import CALENDAR_NAMES, LIGHT_NAMES, is_innocent, is_sloped, names_plane
 from tasks.formats.site_series import DateOrder, Label
 
 CALENDAR = ("time", "date", "year", "month", "day", "doy", "minute")
@@ -94,8 +94,10 @@ def role_of(name: str, further: bool = False) -> tuple[str | None, str | None]:
         for cut in range(len(key), 1, -1):
             if whole.fullmatch(key, 0, cut) and (cut == len(key) or (unit := parse_unit(key[cut:]))):
                 return role, None if cut == len(key) else unit.text if unit else None
-        if inside and whole.fullmatch(bare) and (not is_sloped(inside[1]) or re.search("hi|ni|hor", bare)):
-            return role, inside[1]
+        if inside and whole.fullmatch(bare):
+            sloped = names_plane(inside[1]) if further else is_sloped(inside[1]) and not re.search("hi|ni|hor", bare)
+            if not sloped:
+                return role, inside[1]
     unzoned = squash(_ZONE.sub("", _BRACKETS.sub("", name))) or ("time" if _ZONE.match(name) else "")
     others = CALENDAR_NAMES if further else _OTHERS
     return next((role for role, pattern in others.items() if re.fullmatch(pattern, unzoned)), None), None
@@ -113,6 +115,11 @@ def roles_in(names: list[str], further: bool = True) -> set[str]:
     return {column.role for column in find_columns(names) if further or not column.further}
 
 
+def has_own_light(names: list[str]) -> bool:
+    """Tell whether somebody has made a table of their own from a provider's, by adding GHI or its parts."""
+    return has_light(roles_in(names, further=False)) or any(squash(name).startswith("ghi") for name in names)
+
+
 def find_columns(names: list[str]) -> list[Column]:
     """Find the columns whose names are recognised."""
     columns = _recognised(enumerate(names), further=False)
@@ -120,7 +127,7 @@ def find_columns(names: list[str]) -> list[Column]:
     # The further names only fill in: beside an English month, "Tag" is no day and "Data" no date.
     wanted = set() if has_light(roles) else set(LIGHT_NAMES) - roles
     if has_light(roles) and roles & {"month", "doy"}:
-        wanted |= {"time"} - roles
+        wanted |= {"time"} - roles if roles & {"date", "day", "doy"} else set()  # a month has no time of day
     else:
         wanted |= {"time", "date"} if has_light(roles) and has_time(roles) else set(CALENDAR_NAMES) - (roles - {"time"})
     unknown = [(position, name) for position, name in enumerate(names) if not role_of(name)[0]]

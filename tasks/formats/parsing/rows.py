@@ -73,9 +73,9 @@ def irradiance_table(
     raise lacking_time(table, "date") if has_light(roles(table.names)) else lacking_ghi(table)
 
 
-def no_ghi(names: list[str], line: int = 0) -> NoTable:
+def no_ghi(names: list[str]) -> NoTable:
     remedy = "give a file with a column named GHI (ALLSKY_SFC_SW_DWN at NASA POWER)"
-    return NoTable(f"it has no all-sky global horizontal irradiance, only {listed(names)}: {remedy}", line)
+    return NoTable(f"it has no all-sky global horizontal irradiance, only {listed(names)}: {remedy}")
 
 
 def is_irradiance_header(names: list[str]) -> bool:
@@ -110,14 +110,16 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
         metadata = metadata.noting(f"{listed(unplaced)} left out: give --plane COLUMN=TILT,AZIMUTH to score it")
 
     try:
-        rows, metadata = read_stamps(cells, calendar, metadata, options.date_order)
-    except NoDate as refusal:
-        raise Refusal(
-            f"{refusal}, or give --column date=NAME", refusal.line, *lacking_time(table, "date").needs
-        ) from None
+        rows, metadata = _stamps(table, cells, calendar, metadata, options)
+    except Refusal as refusal:
+        if refusal.line not in (totals := _totals_by_label(table, cells)):
+            raise
+        cells, metadata = cells.drop(totals), metadata.dropping(len(others) + len(totals), "not data")
+        rows, metadata = _stamps(table, cells, calendar, metadata, options)
     for column in measured:
         rows[column.role] = parse_numbers(cells[column.position], column.name, table.delimiter)
-        if column.role == "albedo" and re.search("(?i)%|percent", column.name):
+        # A workbook's cell that is shown as 20% holds 0.2 already.
+        if column.role == "albedo" and re.search("(?i)%|percent", column.name) and rows["albedo"].max() > 1:
             rows["albedo"] = rows["albedo"].where(rows["albedo"] < 0, rows["albedo"] / 100)
     if places:
         rows = rows.join(one_site_alike(read_places(table, cells, places)))
@@ -125,6 +127,25 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     pa.default_memory_pool().release_unused()  # or the text of a large file stays in memory
     metadata = with_columns(metadata, measured, table.names, asked)
     return _with_weather(rows, table, columns, metadata) if "time" in rows else (rows, metadata)
+
+
+def _stamps(
+    table: Table, cells: pd.DataFrame, calendar: list[Column], metadata: FileMetadata, options: ReadOptions
+) -> tuple[pd.DataFrame, FileMetadata]:
+    try:
+        return read_stamps(cells, calendar, metadata, options.date_order)
+    except NoDate as refusal:
+        needs = lacking_time(table, "date").needs
+        raise Refusal(f"{refusal}, or give --column date=NAME", refusal.line, *needs) from None
+
+
+def _totals_by_label(table: Table, cells: pd.DataFrame) -> list[int]:
+    """Find the lines that an unread first column calls totals. A word that most rows have there marks none."""
+    if 0 in cells or table.document.container == "Parquet":
+        return []
+    labels = table.cells([0])[0]
+    totals = cells.index.intersection(labels.index[labels.str.fullmatch(SUMMARY)])
+    return list(totals) if 2 * len(totals) < len(cells) else []
 
 
 def with_columns(

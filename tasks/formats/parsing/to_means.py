@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from solarcore.arrays import Floats
-from solarcore.models.monthly import extraterrestrial_daily
 from solarcore.periods import MAX_ESTIMATED_MONTHS, month_name
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
@@ -76,6 +75,8 @@ def to_monthly(
             raise Refusal("this period does not end after its start: mend it", rows.index[empty][0])
     means, units_text, metadata = _per_day(values, days, step, metadata, options)
     if step == "day":
+        from solarcore.models.monthly import extraterrestrial_daily  # it loads pvlib, which is slow to import
+
         above = extraterrestrial_daily(latitude, when.day_of_year.to_numpy().astype(np.int64))
         means, metadata = _without_impossible_days(means, above, metadata)
     means = means.assign(year=when.year.to_numpy(), month=when.month.to_numpy(), coverage=days / month_days)

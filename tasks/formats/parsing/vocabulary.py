@@ -48,7 +48,9 @@ CALENDAR_NAMES = {
     "minute": "minuto|dakika|(?:ال)?دقيقة",
 }
 
-_SLOPED = "tilt|incl|globinc|slope|poa|gti|planeof|inplane|array|module|panel|track|geneigt|egi[mk]|مايل"
+_TILTED = "tilt|inclin|slope|planeof|inplane|verti[ck]al|facing|facade|fassade|geneigt|neigung|senkrecht|dikey|مايل"
+_SLOPED = f"{_TILTED}|incl|globinc|poa|gti|array|modul|panel|capteur|track|egi[mk]"
+_BEARING = r"(?i)\b(?:south|north|east|west|s[uü]d|sur|nord|güney)\b|[1-9]0? ?(?:°|º|deg|grad)"
 _OTHER_LIGHT = (
     f"{_DIFFUSE}|{_DIRECT}|diff|beam|dhi|dni|clear|clr|extra|toa|reflect|albedo|long|therm|^net|net$|^uv|uv$|^par|up$"
     "|temp|zenit|azim|elev|angle|time|duration|hours|flag|source|uncert|std|max|min$"
@@ -62,9 +64,24 @@ def is_sloped(name: str) -> bool:
     return bool(re.search(_SLOPED, squash(name)))
 
 
+def is_tilted(text: str) -> bool:
+    """Tell whether a title speaks of a tilt, and not of the horizontal. To name a panel is not enough."""
+    return bool(re.search(_TILTED, squash(text))) and not is_level(text)
+
+
+def is_level(name: str) -> bool:
+    """Tell whether a name says that it is horizontal."""
+    return bool(re.search(f"{_FLAT}|horiz|globhor|^ghi|^gh$|allsky", squash(name)))
+
+
+def names_plane(remark: str) -> bool:
+    """Tell whether a remark on a column speaks of a slope, an angle or a direction."""
+    return is_sloped(remark) or bool(re.search(_BEARING, remark))
+
+
 def is_innocent(remark: str) -> bool:
     """Tell whether words leave room for GHI: they speak of no tilt, and of no other kind of light."""
-    return not re.search(f"{_SLOPED}|{_OTHER_LIGHT}", squash(remark))
+    return not names_plane(remark) and not re.search(_OTHER_LIGHT, squash(remark))
 
 
 def may_be_ghi(name: str) -> bool:
