@@ -20,7 +20,7 @@ from tasks.sites.site import MAX_SITES_PER_CALL, SAME_SITE_KM, coordinate_slip, 
 
 HIGHEST_FILL_VALUE = -99.0  # -99, -999, -9900 and -9999 all mean "no data"
 _PLACE_NEEDS = Need("--lat", "LATITUDE", "0"), Need("--lon", "LONGITUDE", "0")
-_NUMERIC = {*IRRADIANCE, "bhi", "albedo"}  # not the weather: a fill value such as -9 is an ordinary temperature
+_NUMERIC = {*IRRADIANCE, "bhi", "albedo"}
 
 
 def to_series(rows: pd.DataFrame, metadata: FileMetadata, options: ReadOptions) -> list[SiteSeries]:
