@@ -14,7 +14,7 @@ from solarcore.energy.layouts import Face, faces_of
 from solarcore.energy.light import Light
 
 _FAIMAN = {"u0": 26.9, "u1": 6.2}  # PVGIS's, for crystalline modules on an open rack
-_SAMPLE = 2000  # intervals, which place the best tilt to a degree or two
+_SAMPLE, _THINNING = 2000, 100  # at least this many intervals, or one in this many, place the best tilt to about 1°
 _FLAT_DEG = 1e-4  # pvlib divides by 1 − cos β, which is 0 for a hair over flat
 _diffuse_at_one_tilt = lru_cache(256)(pvlib.iam.martin_ruiz_diffuse)
 
@@ -40,14 +40,23 @@ class Plant:
     @cached_property
     def sample(self) -> Self:
         """The same on a few of the intervals, to guess from."""
-        return replace(self, light=self.light.thinned(_SAMPLE))
+        return replace(self, light=self.light.thinned(max(_SAMPLE, self.light.month.size // _THINNING)))
 
     @cached_property
     def unshaded(self) -> Self:
-        return replace(self, horizon=Horizon())
+        return replace(self, horizon=Horizon()) if self.horizon else self
 
     def output(self, installation: Installation, alone: bool = False) -> Output:
         """Sum an installation's light and power by month; with `alone`, at the same angles with no rows."""
+        if (installation, alone) not in self._outputs:
+            self._outputs[installation, alone] = self._summed(installation, alone)
+        return self._outputs[installation, alone]
+
+    @cached_property
+    def _outputs(self) -> dict[tuple[Installation, bool], Output]:
+        return {}
+
+    def _summed(self, installation: Installation, alone: bool) -> Output:
         sums = np.zeros((3, 12))
         for light in self._chunks:
             faces = faces_of(installation, light, self.horizon, alone)

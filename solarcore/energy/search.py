@@ -71,7 +71,7 @@ def best_azimuth(plant: Plant, installation: Installation, objective: Objective,
 
 
 def _by_tilt(plant: Plant, installation: Installation, objective: Objective) -> Callable[[int], float]:
-    return cache(lambda tilt: objective(plant.output(installation._replace(tilt=tilt)).delivered))
+    return lambda tilt: objective(plant.output(installation._replace(tilt=tilt)).delivered)
 
 
 def _rough(plant: Plant, installation: Installation, objective: Objective) -> Floats:

@@ -10,15 +10,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.sparse import csc_array
 from scipy.special import comb
 
 from solarcore.arrays import Bools, Floats, Ints
 from solarcore.models.terms import Lobe, Shape, Term, Terms, evaluate
+from solarcore.planes.nodes import lobe_grid
 
 _BLOCK = 1 << 16  # values evaluated at once: small enough to stay in the processor's cache
-_LOBE_TILTS = 14  # a smooth lobe is evaluated at this many tilts, and interpolated between them
 
 
 class Times(NamedTuple):
@@ -46,7 +45,7 @@ class Planes:
     def __init__(self, tilts: Floats, azimuths: Floats) -> None:
         self.tilts = tilts
         self.shape = (tilts.size, azimuths.size)
-        self._azimuths = azimuths
+        self._lobe_grids = {smooth: lobe_grid(tilts, azimuths, smooth) for smooth in (False, True)}
         self._headings = np.array([np.cos(azimuths), np.sin(azimuths)])
 
     def add_terms(self, totals: Floats, times: Times, terms: list[Term], mix: Floats) -> None:
@@ -92,8 +91,8 @@ class Planes:
 
         A lobe does not separate; single precision is ample for it.
         """
-        tilts, interpolation = self._lobe_tilts(lobe.smooth)
-        normals = direction(tilts[:, None], self._azimuths).reshape(3, -1).astype(np.float32)
+        grid = self._lobe_grids[lobe.smooth]
+        normals = direction(grid.tilts[:, None], grid.azimuths).reshape(3, -1).astype(np.float32)
         rows = np.flatnonzero(lobe.weight)
         weight = (times.share * lobe.weight)[rows].astype(np.float32)
         # Just under unit length, so that rounding cannot take a cosine past 1.
@@ -103,18 +102,7 @@ class Planes:
             sums = np.zeros(normals.shape[1])
             for block in _blocks(members, sums.size):
                 sums += weight[block] @ lobe.profile(sun[block] @ normals, *(values[block] for values in parameters))
-            total[group] += interpolation @ sums.reshape(tilts.size, -1)
-
-    def _lobe_tilts(self, smooth: bool) -> tuple[Floats, Floats]:
-        """Choose the tilts to evaluate, and the matrix that takes values there to all tilts.
-
-        Flat and upright are exact.
-        """
-        if not smooth or self.tilts.size <= _LOBE_TILTS:
-            return self.tilts, np.eye(self.tilts.size)
-        nodes = chebyshev.chebpts2(_LOBE_TILTS)
-        at_nodes, at_tilts = (chebyshev.chebvander(x, _LOBE_TILTS - 1) for x in (nodes, self.tilts * 4 / np.pi - 1))
-        return np.asarray((nodes + 1) * np.pi / 4), np.asarray(at_tilts @ np.linalg.inv(at_nodes))
+            total[group] += grid.spread(sums)
 
     def add_floor(self, total: Floats, times: Times, terms: Terms) -> None:
         """Add what max(·, 0) changes, evaluating only the times and tilts where the sum can be negative."""

@@ -72,3 +72,11 @@ def test_matches_the_independent_optima(file):
     np.testing.assert_allclose(annual[:, :, 0].argmax(axis=1), expected["tilt_deg"], atol=1)
     np.testing.assert_allclose(annual[:, :, 0].max(axis=1), expected["irradiation_kwh_m2"], rtol=0.003)
     np.testing.assert_allclose(annual[:, 90, 1:], expected[["east_wall_kwh_m2", "west_wall_kwh_m2"]], rtol=0.01)
+
+
+@pytest.mark.parametrize("azimuths", [np.arange(171, 190), np.sort(np.arange(-30, 30, 2) % 360)])
+def test_lobes_interpolated_between_close_azimuths_equal_the_summed_series(azimuths):
+    sky, tilts = prepare_sky(typical_year().iloc[:800], *GREENSBORO), np.array([0, 35, 90])
+    for model in ("gueymard", "modified_olmo"):
+        expected = brute_force(sky, model, tilts, azimuths)[0]
+        np.testing.assert_allclose(sweep(sky, tilts, azimuths, [model])[0, 0], expected, rtol=1e-5, err_msg=model)
