@@ -1,5 +1,6 @@
 """What is declared once reaches everything that depends on it, and a module's name is its own."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -18,6 +19,14 @@ def test_no_two_modules_of_different_jobs_share_a_name():
     packages = ("solarcore", "expectations", "tasks", "flows")
     names = Counter(path.stem for package in packages for path in (ROOT / package).rglob("*.py"))
     assert {name for name, count in names.items() if count > 1} == {"__init__", "errors"}
+
+
+def test_the_commit_hook_runs_the_pinned_ruff():
+    pinned, hooked = (
+        re.findall(r"\bruff==[\d.]+", (ROOT / name).read_text(encoding="utf-8"))
+        for name in ("constraints.txt", ".pre-commit-config.yaml")
+    )
+    assert len(pinned) == 1 and hooked == pinned
 
 
 @pytest.fixture
