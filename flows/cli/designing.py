@@ -73,6 +73,8 @@ def design(
     home = Home.find(context.obj)
     settings = load_settings(home)
     system = settings.system if losses is None else replace(settings.system, losses=losses)
+    if losses is not None and 0 < losses < 1:
+        say(f"Warning: --losses is in percent, so {losses:g} takes almost nothing. Did you mean {100 * losses:g}?")
     call = ImportOptions([file] if file else [], name, reading, source, diffuse, albedo, None, fill_gaps, horizon)
     if file and site is None:
         inputs = _file_inputs(call, context)

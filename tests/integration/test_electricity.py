@@ -67,6 +67,11 @@ def test_a_design_says_what_it_costs_and_where_the_losses_go(demo, hills):
     assert re.search("Weakest Jan.* less than the year's best, 45°", cabin)
 
 
+def test_losses_given_as_a_fraction_are_doubted(demo):
+    assert "Did you mean 14?" in demo.ok("design", "greensboro", "--losses", 0.14).err
+    assert demo.ok("design", "greensboro", "--losses", 0).err == ""
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
