@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -15,14 +16,12 @@ from tasks.store.schema import TABLES
 
 Rows = pd.DataFrame | Iterable[Mapping[str, Any]]
 
+_SINGLE_PRECISION, _LAST_DECIMAL = 1e-6, 1.5e-4
+
 
 def insert(connection: Connection, table: str, rows: Rows, **constants: Any) -> None:
     """Add the rows, each with the constants. What the table has no column for is left out; NaN is NULL."""
-    names = TABLES[table].names
-    if isinstance(rows, pd.DataFrame):
-        arrow = pa.table({name: pa.array(rows[name]) for name in names if name in rows})
-    else:
-        arrow = pa.Table.from_pylist([{name: row[name] for name in names if name in row} for row in rows])
+    names, arrow = TABLES[table].names, _as_arrow(table, rows)
     if not arrow.num_rows:
         return
     constants = {name: value for name, value in constants.items() if name in names}
@@ -30,6 +29,13 @@ def insert(connection: Connection, table: str, rows: Rows, **constants: Any) -> 
     connection.register("incoming", arrow)
     connection.execute(f"INSERT INTO {table} BY NAME SELECT {selected} FROM incoming", constants)
     connection.unregister("incoming")
+
+
+def _as_arrow(table: str, rows: Rows) -> pa.Table:
+    names = TABLES[table].names
+    if isinstance(rows, pd.DataFrame):
+        return pa.table({name: pa.array(rows[name]) for name in names if name in rows})
+    return pa.Table.from_pylist([{name: row[name] for name in names if name in row} for row in rows])
 
 
 def delete(connection: Connection, table: str, **equal: Any) -> None:
@@ -45,6 +51,22 @@ def replace_tables(connection: Connection, feed: Feed, tables: Mapping[str, pd.D
         if feed.results:
             delete(connection, table, site=feed.site, source=feed.source)
         insert(connection, table, rows, site=feed.site, source=feed.source, run_id=run_id)
+
+
+def is_stored(connection: Connection, feed: Feed, table: str, rows: pd.DataFrame) -> bool:
+    """Tell whether the feed has just these rows in a table of results, but for the rounding of another processor."""
+    if rows.empty or not {"site", "source"} <= (columns := set(TABLES[table].names)) or "run_id" in columns:
+        return False
+    new = _as_arrow(table, rows)
+    query = f"SELECT {', '.join(new.column_names)} FROM {table} WHERE site = ? AND source = ?"
+    stored = connection.sql(query, params=[feed.site, feed.source]).to_arrow_table()
+    return len(stored) == len(new) and all(map(_agree, new.cast(stored.schema).columns, stored.columns))
+
+
+def _agree(new: pa.ChunkedArray, stored: pa.ChunkedArray) -> bool:
+    if pa.types.is_floating(stored.type):
+        return np.allclose(new, stored, rtol=_SINGLE_PRECISION, atol=_LAST_DECIMAL, equal_nan=True)
+    return bool(new.equals(stored))
 
 
 def put_site(connection: Connection, site: Site, albedo: float) -> None:
