@@ -13,11 +13,13 @@ from tasks.report.html.across import compare
 from tasks.report.html.chart import Chart
 from tasks.report.html.credits import providers_of
 from tasks.report.html.evidence import Evidence, evidence_for
+from tasks.report.html.overview import land, map_sites
 from tasks.report.html.site_charts import charts_of
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
 
 _ALL_OPEN_UP_TO = 3  # with more sources than this, only the first one's charts start open
+_USUAL_GCR = 0.4  # of the rows in the table of answers
 _LETTERS = "LHKRSP"  # the MENA paper's, in the order of ENSEMBLE
 
 
@@ -38,9 +40,12 @@ def render_report(connection: Connection, sites: list[str]) -> str:
     for evidence in found:
         is_open = len(found) <= _ALL_OPEN_UP_TO or evidence is found[0]
         by_site.setdefault(evidence.feed["site"], []).append(Source(evidence, charts_of(evidence, models), is_open))
+    in_order = [source.evidence for own in by_site.values() for source in own]
     return _render(
         sites=by_site,
-        across=compare(connection, [source.evidence for own in by_site.values() for source in own]),
+        found=in_order,
+        map_sites=map_sites(in_order),
+        across=compare(connection, in_order),
         providers=providers_of(found),
         models=models,
     )
@@ -57,5 +62,10 @@ def _render(models: dict[str, Row], **content: object) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(facing=facing, place=place, models=models, ensemble=ENSEMBLE, letters=_LETTERS)
     return environment.get_template("page.html").render(
-        **content, plotly=get_plotlyjs(), version=version("solarcore"), today=now.today()
+        **content,
+        usual_gcr=_USUAL_GCR,
+        land=land(),
+        plotly=get_plotlyjs(),
+        version=version("solarcore"),
+        today=now.today(),
     )

@@ -19,11 +19,13 @@ _CURVE_POINTS = 48
 class Across:
     """The content of the report's section that compares the sites."""
 
-    sources: list[Evidence]
     latitude: Chart | None
     with_ensemble: list[Evidence]  # the rows of the least-risk grid
     fits: list[Row]
     fit_charts: list[Chart]
+
+    def __bool__(self) -> bool:
+        return bool(self.latitude or self.with_ensemble or self.fits)
 
 
 def compare(connection: Connection, found: list[Evidence]) -> Across:
@@ -32,12 +34,12 @@ def compare(connection: Connection, found: list[Evidence]) -> Across:
     whole = list(dict.fromkeys(each.feed["site"] for each in found if each.best and not each.estimated_months))
     fits, fit_charts = _formulas(connection, whole)
     with_ensemble = [evidence for evidence in found if evidence.facts["deviation"]]
-    return Across(found, _latitude(found), with_ensemble, fits, fit_charts)
+    return Across(_latitude(found), with_ensemble, fits, fit_charts)
 
 
 def _latitude(found: list[Evidence]) -> Chart | None:
     points = [
-        evidence.feed | best | {"tilt": towards_equator(best, evidence.feed["latitude"])}
+        evidence.feed | best | {"tilt": towards_equator(best, evidence.feed["latitude"]), "monthly": evidence.monthly}
         for evidence in found
         if (best := evidence.best)
     ]
@@ -46,7 +48,7 @@ def _latitude(found: list[Evidence]) -> Chart | None:
     caption = "Under the line the best tilt is less than the latitude, as is usual where winters are cloudy."
     if any(point["tilt"] < 0 for point in points):
         caption += " Below zero the panel faces the pole."
-    names = ("name", "source", "latitude", "tilt", "tilt_deg", "azimuth_deg")
+    names = ("name", "source", "monthly", "latitude", "tilt", "tilt_deg", "azimuth_deg")
     return Chart("latitude", "Best tilt against latitude", caption, columns(points, *names))
 
 

@@ -51,6 +51,10 @@ class Evidence(Answer):
     def monthly(self) -> bool:
         return kind_of(self.feed["source"]) is Kind.MONTHLY_MEANS
 
+    def installation(self, layout: str, gcr: float = 0) -> Row:
+        """Find the row of `installations` for this layout and ground coverage ratio. Empty if there is none."""
+        return next((row for row in self.facts["installations"] if (row["layout"], row["gcr"]) == (layout, gcr)), {})
+
     def least_risk(self, tilt: int) -> Row:
         """Find the ensemble model that deviates least at this tilt, and its deviation in percent."""
         row = next(row for row in self.facts["deviation"] if row["least_risk"][tilt])

@@ -14,7 +14,7 @@ figures.latitude = (columns) => {
       size: 9, color: monthly ? RED : BLUE, line: { width: monthly ? 1.5 : 0 },
       symbol: (southern ? "triangle-down" : "circle") + (monthly ? "-open" : ""),
     },
-    own: rows.filter((row) => row.source.endsWith("-monthly") === monthly && (row.latitude < 0) === southern),
+    own: rows.filter((row) => row.monthly === monthly && (row.latitude < 0) === southern),
   })));
   return {
     data: [

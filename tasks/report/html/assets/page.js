@@ -23,35 +23,10 @@ addEventListener("toggle", drawNearby, true);
 
 addEventListener("beforeprint", () => {
   document.documentElement.classList.add("printing");
+  drawMap();
   allFigures.forEach(draw);
 });
 addEventListener("afterprint", () => {
   document.documentElement.classList.remove("printing");
   drawNearby();
 });
-
-document.getElementById("jump")?.addEventListener("change", ({ target }) => {
-  location.hash = target.value;
-  target.value = "";
-});
-
-document.getElementById("open-all")?.addEventListener("change", ({ target }) => {
-  for (const details of document.querySelectorAll("details")) details.open = target.checked;
-});
-
-/** Rows without a value stay last, whichever way the rest run. */
-function sortBy(heading) {
-  const body = heading.closest("table").tBodies[0];
-  const sign = heading.ariaSort === "ascending" ? -1 : 1;
-  const value = (row) => row.cells[heading.cellIndex]?.dataset.value;
-  const compare = heading.classList.contains("text") ? new Intl.Collator().compare : (a, b) => a - b;
-  const rows = [...body.rows];
-  const known = rows.filter((row) => value(row) !== undefined).sort((a, b) => sign * compare(value(a), value(b)));
-  body.append(...known, ...rows.filter((row) => value(row) === undefined));
-  for (const other of heading.parentElement.cells) other.ariaSort = null;
-  heading.ariaSort = sign > 0 ? "ascending" : "descending";
-}
-
-for (const button of document.querySelectorAll("#overview thead button")) {
-  button.addEventListener("click", () => sortBy(button.parentElement));
-}

@@ -25,6 +25,8 @@ const rowsOf = (columns) =>
   Object.values(columns)[0].map((_, index) =>
     Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[index]])));
 const pluck = (rows, name) => rows.map((row) => row[name]);
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 /** Plotly reads some HTML tags in its labels, so users' text goes through here. */
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
