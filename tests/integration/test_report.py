@@ -1,31 +1,24 @@
 """The report in a real browser, on a store with every kind of site."""
 
-import json
-import shutil
-from datetime import datetime
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import Page, sync_playwright
 
-from solarcore import MODELS, analyze
+from solarcore import MODELS
 from solarcore.energy.horizon import Horizon
 from solarcore.periods import MONTHS
 from tasks.report.answers import answers_for
 from tasks.report.page import render_report
 from tasks.sites.site import Site, slug
 from tasks.store import writer
-from tasks.store.feeds import Feed, Results, find_sites
+from tasks.store.feeds import Feed, find_sites
 from tasks.store.snapshots import in_memory
+from tests.reports import PHONE, SCRIPT, add, chromium, open_report
 from tests.skies import GREENSBORO, made_up_sky, typical_year
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-SCRIPT, BOLD, FORMULA, ARABIC = "</script><img src=x onerror=alert(1)>", "<b>x</b>", "=1+1", "عمّان"
+BOLD, FORMULA, ARABIC = "<b>x</b>", "=1+1", "عمّان"
 MONTHLY = {"curves", "map", "months", "gains", "density", "coverage"}
 HOURLY = MONTHLY | {"optima", "deviation"}
-PHONE = {"width": 390, "height": 800}
 # What Plotly holds for each chart that it has drawn, and how many marks it made of that.
 CHARTS = """() => [...document.querySelectorAll("figure")].map(figure => ({
     site: figure.closest("article")?.id.slice(5), source: figure.closest("details")?.dataset.source,
@@ -33,22 +26,6 @@ CHARTS = """() => [...document.querySelectorAll("figure")].map(figure => ({
     data: figure.querySelector(".plot").data, layout: figure.querySelector(".plot").layout,
     marks: figure.querySelectorAll(".js-line, .point, .contourlevel path, .hm image").length,
 }))"""
-
-
-def add(store, site, source, frame, *, typical=False, how=None, clock="pass"):
-    tables = analyze(frame, site.latitude, site.longitude, horizon=site.horizon)
-    model = "klein_theilacker" if "month" in frame else "perez_1990"
-    feed = Feed(site.key, source, typical=typical, results=Results({"model": model}, "run"))
-    names = {"site": site.key, "source": source, "run_id": "run"}
-    writer.put_site(store, site, 0.2)
-    writer.put_feed(store, feed)
-    writer.replace_tables(store, feed, tables, "run")
-    detail = "the times are 30 minutes behind the sun" if clock == "warn" else None
-    check = {"check_name": "clock", "outcome": clock, "failed_count": int(clock == "warn"), "detail": detail}
-    writer.insert(store, "quality_checks", [check], **names)
-    origin = "2018-01-01 to 2023-12-31" if source == "nasa-power" else SCRIPT
-    reply = {"origin": origin, "how": json.dumps(how or {}), "received_at": datetime(2025, 3, 4)}
-    writer.insert(store, "replies", [reply], **names)
 
 
 def fill(store):
@@ -90,11 +67,6 @@ EXPECTED_KINDS = {
 }
 
 
-class Visit(NamedTuple):
-    page: Page
-    faults: list[str]  # console errors, dialogs and requests for anything else
-
-
 @pytest.fixture(scope="module")
 def store():
     with in_memory() as connection:
@@ -104,21 +76,7 @@ def store():
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("there is no chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-
-
-def open_report(browser, path, html):
-    path.write_text(html, encoding="utf-8")
-    page, faults, own = browser.new_page(viewport=PHONE), [], (path.as_uri(), "data:", "blob:")
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-    page.goto(path.as_uri())
-    return Visit(page, faults)
+    yield from chromium()
 
 
 @pytest.fixture(scope="module")
@@ -269,6 +227,8 @@ def test_the_comparisons_are_the_stores(visit, store, charts):
     sql = """SELECT abs(latitude), if((azimuth_deg = 180) = (latitude >= 0), tilt_deg, -tilt_deg)
              FROM recommendations JOIN sites USING (site) ORDER BY ALL"""
     assert sorted(points) == store.execute(sql).fetchall()
+    sizes = {trace["name"]: len(trace["x"]) for trace in across["latitude"][:-1]}
+    assert sizes == {"Hourly data": 3, "Hourly data, southern": 1, "Monthly means": 2}
 
     grid = visit.page.locator("#least-risk tbody tr").all()
     assert len(grid) == 4
@@ -293,8 +253,28 @@ def test_the_table_sorts_both_ways_with_gaps_last(visit, store):
     rising = [f"{value:,.0f}" for (value,) in sums]
     for expected in (rising, rising[::-1]):
         visit.page.get_by_role("button", name="Irradiation").click()
-        assert visit.page.locator("#overview tbody td:nth-child(7)").all_inner_texts() == expected
+        assert visit.page.locator("#overview tbody td:nth-child(5):visible").all_inner_texts() == expected
         assert "too little data" in visit.page.locator("#overview tbody tr").last.inner_text()
+
+
+def test_the_last_columns_sort_rows_without_an_answer_too(visit, store):
+    latitudes = store.execute("SELECT latitude FROM sites JOIN feeds USING (site) ORDER BY 1").fetchall()
+    visit.page.get_by_role("button", name="Latitude").click()
+    shown = visit.page.locator("#overview tbody td:nth-last-child(2)").all_inner_texts()
+    assert shown == [f"{latitude:.2f}" for (latitude,) in latitudes]
+
+
+def test_the_page_opens_with_all_answers_and_their_electricity(visit, store):
+    assert visit.page.locator("main > section:first-child :is(#site-map, #overview)").count() == 2
+    answers = store.execute(
+        """SELECT site, source, single.yield_kwh_kwp, dense.tilt_deg
+           FROM installations single JOIN installations dense USING (site, source)
+           WHERE single.layout = 'single' AND dense.layout = 'rows' AND dense.gcr = 0.4"""
+    ).fetchall()
+    assert len(answers) == 6
+    for site, source, electricity, tilt in answers:
+        cells = visit.page.locator(f'#overview tr:has([href="#site-{site}"][data-source="{source}"]) td')
+        assert cells.all_inner_texts()[5:7] == [f"{electricity:,.0f}", str(tilt)]
 
 
 def test_a_phone_does_not_scroll_sideways(visit):
@@ -317,7 +297,7 @@ def test_users_text_stays_text(visit):
 
 def test_only_the_providers_in_use_are_credited(visit):
     credits = visit.page.locator("#credits").inner_text()
-    for words in ("(POWER) project; service version v2.8; accessed on 2025-03-04", "NREL", "GeoNames"):
+    for words in ("(POWER) project; service version v2.8; accessed on 2025-03-04", "NREL", "GeoNames", "Natural Earth"):
         assert words in credits
     assert "Copernicus" not in credits
 

@@ -7,6 +7,9 @@ figures.density = ({ gcr, tilt_deg, tilt_low_deg, tilt_high_deg, yield_kwh_kwp, 
     arrayminus: tilt_low_deg.map((low, index) => tilt_deg[index] - low),
     symmetric: false, color: "#a9b2bc", thickness: 1.4, width: 0,
   };
+  // The axis spans a tenth of the yield at least, so that a loss of 0.5% does not look like a collapse.
+  const [least, most] = [Math.min(...yield_kwh_kwp), Math.max(...yield_kwh_kwp)];
+  const span = Math.max(most - least, 0.1 * most);
   return {
     data: [
       trace(tilt_deg, "y", BLUE, "%{y}°", { name: "Best tilt", error_y: within }),
@@ -21,7 +24,7 @@ figures.density = ({ gcr, tilt_deg, tilt_low_deg, tilt_high_deg, yield_kwh_kwp, 
       grid: { rows: 3, columns: 1, pattern: "coupled", ygap: 0.15 },
       xaxis: axis("Ground coverage ratio (panel width over pitch)", { dtick: 0.1, range: [-0.03, 0.83] }),
       yaxis: axis("Best tilt (°)", { rangemode: "tozero" }),
-      yaxis2: axis("kWh/kWp", { tickformat: ",d" }),
+      yaxis2: axis("kWh/kWp", { tickformat: ",d", range: [most - 1.12 * span, most + 0.12 * span] }),
       yaxis3: axis("kWh/m² of land", { rangemode: "tozero" }),
     },
   };

@@ -2,13 +2,14 @@
 const POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"];
 const [TILT_STEP, AZIMUTH_STEP] = [5, 10];
 const ASK = "Enter a tilt and a direction for its share of the best plane's light.";
+const DOUBTFUL = "The clock is in doubt, so this share and the best plane's direction are unreliable.";
 // docs/report.md gives these errors, and tests/integration/test_report_roof.py holds them.
 const ERRORS = {
-  "hours": "Interpolation adds at most 0.3 points to the error of the data and the model.",
+  "hours": "Interpolation adds at most 0.3 percentage points to the error of the data and the model.",
   "synthetic-hours": "It is an estimate from monthly means, which cannot tell east from west: on real years "
-    + "such shares were off by 1.3 points on average, and at worst by 7.",
+    + "such shares were off by 1.3 percentage points on average, and at worst by 7.",
   "monthly-means": "It is an estimate by a monthly model, which cannot tell east from west: on real years "
-    + "such shares were off by 3 to 5 points on average, and at worst by 18.",
+    + "such shares were off by 3 to 5 percentage points on average, and at worst by 18.",
 };
 
 /** Degrees from 0 to `most`, with a point or a comma and perhaps the sign °; else NaN. */
@@ -48,14 +49,16 @@ function describeRoof(roof, tilt, azimuth) {
   const share = 100 * sum / best.irradiation_kwh_m2;
   const angles = (up, round) =>
     (up ? `${up}° facing ${POINTS[Math.round(round / 22.5) % POINTS.length]} (${round}°)` : "a flat plane");
-  const command = `solarcore design ${site} --source ${source} --tilt ${tilt}${tilt ? ` --azimuth ${azimuth}` : ""}`;
+  const options = [`--source ${source}`, `--tilt ${tilt}`, ...(tilt ? [`--azimuth ${azimuth}`] : [])];
+  const command = element("code", { textContent: `solarcore design ${site}` });
+  command.append(...options.flatMap((textContent) => [" ", element("span", { textContent })]));
   return [
     element("b", { textContent: estimate ? `About ${share.toFixed(0)}%` : `${share.toFixed(1)}%` }),
-    ` of the best plane's light: ${whole(estimate ? 10 * Math.round(sum / 10) : sum)} kWh/m² a year on `
+    ` of the best plane's light: ${whole(sum)} kWh/m² a year on `
       + `${angles(tilt, azimuth)}, against ${whole(best.irradiation_kwh_m2)} on ${angles(best.tilt_deg, best.azimuth_deg)}.`,
-    doubtful ? element("span", { className: "warning", textContent: "Unreliable east and west: the clock is in doubt." }) : "",
+    doubtful ? element("span", { className: "warning", textContent: DOUBTFUL }) : "",
     element("small", { textContent: `This is light on an unshaded plane. ${ERRORS[basis]} For the electricity, run` }),
-    element("code", { textContent: command }),
+    command,
   ];
 }
 
