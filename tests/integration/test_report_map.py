@@ -106,10 +106,10 @@ def assert_at_card(page, site, source=None):
 
 def test_the_land_is_small_and_no_coast_streaks_across_it():
     assert len(land().encode()) < 200_000
-    lines = [np.array(re.findall(r"-?\d+", line), int).reshape(-1, 2) / 50 for line in re.findall("M.*z", land())]
+    lines = [np.array(re.findall(r"-?\d+", line), int).reshape(-1, 2) for line in re.findall("M.*z", land())]
     assert len(lines) > 1000
     for line in lines:
-        points = line.cumsum(axis=0)
+        points = line.cumsum(axis=0) / 50
         long = np.abs(points - np.roll(points, 1, axis=0))[:, 0] > 10
         assert (points[long, 1] == 90).all()  # Antarctica's edge along the pole
 
@@ -183,6 +183,26 @@ def test_the_map_moves_and_comes_back(show):
         south, north = markers(page)
         assert south["y"] - north["y"] == pytest.approx(factor * (home[0]["y"] - home[1]["y"]), abs=0.1)
     page.get_by_label("Show all sites").click()
+    assert markers(page) == home
+
+
+def test_a_finger_moves_the_map_sideways_and_the_page_up(show):
+    page = show(report_on([(30, 30), (32, 30)]))
+    home, touch, top = markers(page), page.context.new_cdp_session(page), page.locator("#site-map").bounding_box()["y"]
+
+    def swipe(right, down):
+        for step in range(5):
+            point = {"x": 60 + right * step / 4, "y": top + 200 + down * step / 4}
+            touch.send(
+                "Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": [point]}
+            )
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    swipe(80, 0)
+    expect(page.locator(".markers .dot").first).to_have_css("left", f"{home[0]['x'] + 80:g}px")
+    page.get_by_label("Show all sites").tap()
+    swipe(0, -120)
+    page.wait_for_function("() => scrollY > 0")
     assert markers(page) == home
 
 

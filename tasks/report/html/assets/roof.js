@@ -9,7 +9,7 @@ const ERRORS = {
   "synthetic-hours": "It is an estimate from monthly means, which cannot tell east from west: on real years "
     + "such shares were off by 1.3 percentage points on average, and at worst by 7.",
   "monthly-means": "It is an estimate by a monthly model, which cannot tell east from west: on real years "
-    + "such shares were off by 3 to 5 percentage points on average, and at worst by 18.",
+    + "such shares were off by 3 to 6 percentage points on average, and at worst by 18.",
 };
 
 /** Degrees from 0 to `most`, with a point or a comma and perhaps the sign °; else NaN. */
