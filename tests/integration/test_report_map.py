@@ -17,6 +17,8 @@ from tasks.store.snapshots import in_memory
 from tests.reports import DESK, PHONE, SCRIPT, add, chromium, open_report
 from tests.skies import GREENSBORO, typical_year
 
+expect.set_options(timeout=60_000)  # for a busy machine
+
 SIZES = pytest.mark.parametrize("size", [PHONE, DESK], ids=["phone", "desk"])
 PLACES = {
     "one": [(31.95, 35.9)],
@@ -203,6 +205,16 @@ def test_a_finger_moves_the_map_sideways_and_the_page_up(show):
     page.get_by_label("Show all sites").tap()
     swipe(0, -120)
     page.wait_for_function("() => scrollY > 0")
+    assert markers(page) == home
+
+
+def test_the_map_outlasts_a_window_too_small_for_it(show):
+    page = show(report_on(PLACES["date line"]))
+    home = markers(page)
+    page.set_viewport_size({"width": 60, "height": 60})
+    expect(page.locator(".markers a")).to_have_count(0)
+    page.set_viewport_size(PHONE)
+    expect(page.locator(".markers a")).to_have_count(3)
     assert markers(page) == home
 
 

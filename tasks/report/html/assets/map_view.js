@@ -19,8 +19,9 @@ const project = (view, { longitude, latitude }) => ({
 const inside = (view, { x, y }, margin) =>
   x >= margin && x <= view.width - margin && y >= margin && y <= view.height - margin;
 
-/** The scale at which the whole world is within the margins. */
-const leastScale = ({ width, height }) => Math.min((width - 2 * MAP_MARGIN) / 360, (height - 2 * MAP_MARGIN) / 180);
+/** The scale at which the whole world is within the margins. It stays above 0 in a window too small for them. */
+const leastScale = ({ width, height }) =>
+  Math.max(0.1, Math.min((width - 2 * MAP_MARGIN) / 360, (height - 2 * MAP_MARGIN) / 180));
 
 /** The nearest view that is neither too far, too close, nor past a pole. */
 function bounded(view) {
