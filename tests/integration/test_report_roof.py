@@ -112,8 +112,7 @@ def test_shares_are_pvlibs(page, site):
     best = total(*map(float, re.search(r"against .* on (\d+)° facing \w+ \((\d+)°\)", said).groups()))
     tilts, azimuths = [17, 33, 42.5], [1, 47, 133, 226, 275, 359]
     expected = [[100 * total(tilt, azimuth) / best for azimuth in azimuths] for tilt in tilts]
-    # pvlib here takes the sun at the middle of the whole hour, where we take the middle of its sunlit part.
-    np.testing.assert_allclose(read(roof(page, site), tilts, azimuths)[0], expected, atol=1, rtol=0)
+    np.testing.assert_allclose(read(roof(page, site), tilts, azimuths)[0], expected, atol=STATED_ERROR, rtol=0)
 
 
 def test_the_best_plane_gets_all_and_the_answer_says_what_it_is(page):
