@@ -1,1 +1,1 @@
-"""The home folder and the settings."""
+"""The home folder, the settings, and what differs between systems."""

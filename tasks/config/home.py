@@ -2,13 +2,15 @@
 
 import os
 import re
-import shlex
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from solarcore.errors import InputError
+from tasks.config.disk import discard, flush_to_disk, is_reserved, patiently
+from tasks.config.shell import shell_word
 
 _COMMAND = re.compile(
     r"(?<=`)solarcore (?:restore|nightly|(?:backfill|recompute) (?!SITE|CITY|-)(?![^`]*--home)[^`]+)(?=`)"
@@ -64,18 +66,26 @@ class Home:
 
         def with_home(command: re.Match[str]) -> str:
             usual = self.path == _users_folder().resolve()
-            return command[0] if usual else f"{command[0]} --home {shlex.quote(str(self.path))}"
+            return command[0] if usual else f"{command[0]} --home {shell_word(str(self.path))}"
 
         return _COMMAND.sub(with_home, text)
 
     def check_output(self, output: Path) -> None:
         """Refuse an output file that cannot be written, or that would replace the store or its replies."""
+        if sys.platform == "win32" and is_reserved(output.name):
+            raise InputError(f"Windows allows no file to be called {output.name}: give another --output.")
         target = output.resolve()
         kept = (self.store, self.snapshots, self.raw, self.journal, self.prefect, self.settings)
-        if any(target.is_relative_to(path.resolve()) for path in kept) or target.suffix == ".duckdb":
+        if any(_is_within(target, path.resolve()) for path in kept) or target.suffix.lower() == ".duckdb":
             raise InputError(f"{output} would overwrite a store: give another --output.")
         if (target.exists() and not target.is_file()) or not target.parent.is_dir():
             raise InputError(f"{output} is not a file in an existing folder: give another --output.")
+
+
+def _is_within(path: Path, other: Path) -> bool:
+    """Compare by the files themselves too, since the disks of macOS ignore letter case and its paths do not."""
+    existing = (each for each in (path, *path.parents) if each.exists())
+    return path.is_relative_to(other) or (other.exists() and any(map(other.samefile, existing)))
 
 
 def _users_folder() -> Path:
@@ -92,14 +102,10 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield partial
         flush_to_disk(partial)
-        partial.replace(path)
+        try:
+            patiently(lambda: partial.replace(path))
+        except PermissionError as error:
+            cause = "it is open in another program, such as Excel, or is protected; close it there, and try again"
+            raise PermissionError(error.errno, cause, str(path)) from error
     finally:
-        partial.unlink(missing_ok=True)
-
-
-def flush_to_disk(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+        discard(partial)

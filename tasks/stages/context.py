@@ -25,7 +25,6 @@ class RunContext:
     flow: str
     data_docs: bool
     draft: Draft  # whose own connection is for `save` and `publish`
-    reader: Connection  # to the draft, for the flow's thread
     clients: Mapping[str, Client]  # by source
     limiters: Mapping[str, RateLimiter]  # by provider
     attempts: Mapping[tuple[str, str], Attempts]  # before this run
@@ -35,6 +34,11 @@ class RunContext:
     @property
     def run_id(self) -> str:
         return self.draft.run.run_id
+
+    @property
+    def reader(self) -> Connection:
+        """A connection to the draft, for the flow's thread."""
+        return self.draft.snapshot.reader
 
     def missing_spans(self, job: SiteJob) -> list[Span]:
         return missing_spans(job, self.reader, self.attempts[job.feed.site, job.feed.source])
@@ -55,7 +59,7 @@ def open_run(plan: Plan, home: Home, run_id: str, say: Say, data_docs: bool = Fa
     }
     clients = {name: Client(source, plan.settings, limiters[source.title]) for name, source in SOURCES.items()}
     record = plan.settings.record() | {"options": plan.options}
-    with open_draft(home, run_id, plan.flow, record, say) as draft, draft.connection.cursor() as reader:
+    with open_draft(home, run_id, plan.flow, record, say) as draft:
         for key, packed in plan.files.items():
             raw.put_pending(home, key, packed)
-        yield RunContext(home, plan.flow, data_docs, draft, reader, clients, limiters, stored_attempts(reader))
+        yield RunContext(home, plan.flow, data_docs, draft, clients, limiters, stored_attempts(draft.connection))

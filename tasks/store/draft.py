@@ -14,7 +14,9 @@ from tasks import now
 from tasks.config.home import Home
 from tasks.errors import StoreWriteError, sentence
 from tasks.store import journal, raw, writer
+from tasks.store.current import notices
 from tasks.store.journal import Run
+from tasks.store.migrations import Connection
 from tasks.store.publishing import NextSnapshot
 
 VERSION = version("solarcore")
@@ -36,13 +38,18 @@ class Draft:
     """The next version of the store, which nobody sees until it is published."""
 
     def __init__(self, home: Home, snapshot: NextSnapshot, run: Run) -> None:
-        self.home, self.run, self.snapshot, self.connection = home, run, snapshot, snapshot.connection
+        self.home, self.run, self.snapshot = home, run, snapshot
         self.partly_published = False
         ended = self.connection.execute("SELECT run_id FROM runs WHERE state <> 'running'").fetchall()
         known = {run.run_id, *(run_id for (run_id,) in ended)}
         self._noted = journal.unpublished(home)
-        self.unfinished = [other for other in self._noted if other.run_id not in known]
+        self.unfinished = [other.as_ended() for other in self._noted if other.run_id not in known]
         self._content = self.connection.execute(_CONTENT).fetchall()
+
+    @property
+    def connection(self) -> Connection:
+        """The connection to write with. Publishing ends it, so it is not to be kept."""
+        return self.snapshot.connection
 
     def publish(
         self,
@@ -76,12 +83,14 @@ def open_draft(
     home: Home, run_id: str, flow: str, settings: dict[str, Any], say: Callable[[str], None]
 ) -> Iterator[Draft]:
     """Wait for the writer's lock, and copy the published store."""
-    with journal.sole_writer(home, say), draft_of(NextSnapshot(home), home, run_id, flow, settings) as draft:
+    with journal.sole_writer(home, say), draft_of(NextSnapshot(home), home, run_id, flow, settings, say) as draft:
         yield draft
 
 
 @contextmanager
-def draft_of(snapshot: NextSnapshot, home: Home, run_id: str, flow: str, settings: dict[str, Any]) -> Iterator[Draft]:
+def draft_of(
+    snapshot: NextSnapshot, home: Home, run_id: str, flow: str, settings: dict[str, Any], say: Callable[[str], None]
+) -> Iterator[Draft]:
     """Begin a run that holds the writer's lock. If the block fails, the journal says why."""
     run, draft = Run(run_id, flow, now.utc(), VERSION, json.dumps(settings, default=str)), None
     try:
@@ -104,3 +113,5 @@ def draft_of(snapshot: NextSnapshot, home: Home, run_id: str, flow: str, setting
         if failure is error:
             raise
         raise failure from error
+    for notice in notices(home).values():
+        say(f"Note: {notice}.")

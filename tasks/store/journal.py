@@ -6,12 +6,13 @@ next run that publishes moves it into `runs`.
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 
 from filelock import FileLock, Timeout
 
+from tasks.config.disk import discard
 from tasks.config.home import Home, replacing
 
 
@@ -31,8 +32,12 @@ class Run:
     revised: int | None = None
     error: str | None = None
 
+    def as_ended(self) -> "Run":
+        """Give the record of a run that is known to be over."""
+        return replace(self, state="crashed") if self.state == "running" else self
 
-def _lock(home: Home) -> FileLock:
+
+def writers_lock(home: Home) -> FileLock:
     home.journal.mkdir(parents=True, exist_ok=True)
     return FileLock(home.journal / "writer.lock")
 
@@ -40,7 +45,7 @@ def _lock(home: Home) -> FileLock:
 @contextmanager
 def sole_writer(home: Home, say: Callable[[str], None]) -> Iterator[None]:
     """Wait for any other run. The system frees the lock when its process dies."""
-    lock = _lock(home)
+    lock = writers_lock(home)
     try:
         lock.acquire(timeout=1)
     except Timeout:
@@ -49,7 +54,8 @@ def sole_writer(home: Home, say: Callable[[str], None]) -> Iterator[None]:
     try:
         for run in _read(home):
             if run.state == "running":
-                note(home, replace(run, state="crashed"))
+                with suppress(PermissionError):  # a reader holds the note
+                    note(home, run.as_ended())
         yield
     finally:
         lock.release()
@@ -62,7 +68,7 @@ def note(home: Home, run: Run) -> None:
 
 def forget(home: Home, runs: list[Run]) -> None:
     for run in runs:
-        (home.journal / f"{run.run_id}.json").unlink(missing_ok=True)
+        discard(home.journal / f"{run.run_id}.json")
 
 
 def unpublished(home: Home) -> list[Run]:
@@ -71,8 +77,8 @@ def unpublished(home: Home) -> list[Run]:
     if all(run.state != "running" for run in runs):
         return runs
     try:
-        with _lock(home).acquire(blocking=False):
-            return [replace(run, state="crashed") if run.state == "running" else run for run in _read(home)]
+        with writers_lock(home).acquire(blocking=False):
+            return [run.as_ended() for run in _read(home)]
     except (Timeout, PermissionError):
         return runs
 
@@ -82,7 +88,7 @@ def _read(home: Home) -> list[Run]:
     for path in home.journal.glob("*.json"):
         try:
             values = json.loads(path.read_text(encoding="utf-8"))
-        except FileNotFoundError:  # published just now
+        except (FileNotFoundError, PermissionError):  # published just now, or on Windows being deleted
             continue
         for name in ("started_at", "finished_at"):
             values[name] = values[name] and datetime.fromisoformat(values[name])

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tasks.config.disk import discard, is_reserved
 from tasks.config.home import Home, replacing
 from tasks.errors import StoreWriteError
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from tasks.sources.online import Span
 
 _PENDING_SECONDS = 2 * 86400  # after that the source may have revised it
+_LONGEST_FOLDER = 48  # so that a path stays within the 260 characters of Windows
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,14 @@ def pack(content: bytes) -> bytes:
 
 
 def kept_name(site: str, source: str, sha256: str, suffix: str = "") -> str:
-    return f"{site}/{source}/{sha256[:16]}{suffix}.gz"
+    return f"{_folder(site)}/{_folder(source)}/{sha256[:16]}{suffix}.gz"
+
+
+def _folder(slug: str) -> str:
+    """Name a site's or a source's folder so that every system can hold it. No slug has an underscore."""
+    if is_reserved(slug) or len(slug) > _LONGEST_FOLDER:
+        return f"{slug[: _LONGEST_FOLDER - 9]}_{digest(slug.encode())[:8]}"
+    return slug
 
 
 def _pending_folder(home: Home) -> Path:
@@ -91,13 +100,13 @@ def keep(home: Home, payload: RawPayload) -> None:
 def prune(home: Home, sites: set[str], kept: set[str], handled: Iterable[str]) -> None:
     """Delete these sites' files that are not to be kept, and the pending ones that are handled or old."""
     for key in handled:
-        _pending_path(home, key).unlink(missing_ok=True)
+        discard(_pending_path(home, key))
     for path in _pending_folder(home).glob("*"):
         if time.time() - path.stat().st_mtime > _PENDING_SECONDS:
-            path.unlink()
-    for site in sites:
+            discard(path)
+    for site in sites | set(map(_folder, sites)):  # older homes have every site under its key
         for path in (home.raw / site).glob("*/*"):
             if path.relative_to(home.raw).as_posix() not in kept:
-                path.unlink()
+                discard(path)
         if not any((home.raw / site).glob("*/*")):
             shutil.rmtree(home.raw / site, ignore_errors=True)

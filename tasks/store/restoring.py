@@ -6,12 +6,14 @@ from pathlib import Path
 from solarcore.errors import InputError
 from tasks.config.home import Home
 from tasks.store import journal, writer
+from tasks.store.current import published
 from tasks.store.draft import draft_of
 from tasks.store.integrity import DamagedStoreError
+from tasks.store.manifest import Manifest, snapshots
 from tasks.store.migrations import Connection
 from tasks.store.publishing import NextSnapshot, as_snapshot, restore_point
 from tasks.store.select import Row, rows
-from tasks.store.snapshots import Manifest, no_store, open_snapshot, published, snapshots
+from tasks.store.snapshots import no_store, open_snapshot
 from tasks.words import some_of
 
 Say = Callable[[str], None]
@@ -31,7 +33,8 @@ def restore(home: Home, run_id: str, tell: Say, say: Say, dry_run: bool = False)
         if dry_run:
             return sound
         snapshot = NextSnapshot(home, target, replaced=current if sound else None)
-        with draft_of(snapshot, home, run_id, "restore", {"options": {"snapshot": target.parent.name}}) as draft:
+        settings = {"options": {"snapshot": target.parent.name}}
+        with draft_of(snapshot, home, run_id, "restore", settings, say) as draft:
             if sound:
                 _keep_history(home, current, draft.connection)
             named = [row["reply"] for row in rows(draft.connection, "SELECT reply FROM replies")]

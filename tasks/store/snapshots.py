@@ -1,29 +1,26 @@
 """The published versions of the store, and reading them so that nobody waits for anybody.
 
-DuckDB lets either one writer or several readers have a file. So a run writes to a copy, and publishing
-swaps the link `results.duckdb` over to it. A link rather than a rename, because the write-ahead log of an
-analyst who opened the file read-write then stays with the old version instead of spoiling the new one.
+DuckDB lets either one writer or several readers have a file. So a run writes to a copy, which it
+then publishes as a new snapshot: see `current`.
 """
 
-import json
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from solarcore.errors import InputError
-from tasks.config.home import Home, replacing
+from tasks.config.home import Home
 from tasks.errors import RunError
 from tasks.store import migrations
+from tasks.store.current import catch_up, published
 from tasks.store.integrity import DamagedStoreError, check_blocks, checksum, may_be_damage
+from tasks.store.manifest import FILE_NAME, Manifest
 from tasks.store.migrations import Connection
-
-FILE_NAME = "results.duckdb"  # each snapshot has its own folder, so that DuckDB always calls the database `results`
 
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _WRITING: dict[str, Any] = {
@@ -34,49 +31,20 @@ _WRITING: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Manifest:
-    """What lies beside a snapshot. One of format 1 has none, which reads as these defaults."""
-
-    checksum: str | None = None  # of the file as it was published
-    replies: list[str] = field(default_factory=list)  # the raw files that it names
-    last_change: str | None = None  # the last run that changed anything, in words
-    before_change: str | None = None  # the folder of the snapshot that this run built on
-
-    @classmethod
-    def of(cls, snapshot: Path) -> "Manifest":
-        try:
-            return cls(**json.loads(snapshot.with_name("manifest.json").read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return cls()
-
-    def write(self, snapshot: Path) -> None:
-        with replacing(snapshot.with_name("manifest.json")) as path:
-            path.write_text(json.dumps(asdict(self)), encoding="utf-8")
-
-
-def snapshots(home: Home) -> list[Path]:
-    """List the snapshots, oldest first."""
-    return sorted(home.snapshots.glob("[0-9]" * 8 + f"/{FILE_NAME}"))
-
-
-def published(home: Home) -> Path | None:
-    """Find the current version. If a copy of the home lost the link, the newest snapshot stands in."""
-    if home.store.exists() or home.store.is_symlink():
-        return home.store.resolve()
-    return max(snapshots(home), default=None)
-
-
 def no_store(home: Home) -> InputError:
     return InputError(f"There is no store in {home.path} yet: run `solarcore backfill`, or give --home.")
 
 
 def in_memory() -> Connection:
-    return create(":memory:")
+    return create(None)
 
 
-def create(path: Path | str) -> Connection:
-    connection = duckdb.connect(path, config={**_OFFLINE, **({} if path == ":memory:" else _WRITING)})
+def connect_to_write(path: Path) -> Connection:
+    return duckdb.connect(path, config={**_OFFLINE, **_WRITING})
+
+
+def create(path: Path | None) -> Connection:
+    connection = connect_to_write(path) if path else duckdb.connect(config={**_OFFLINE})
     migrations.create(connection)
     return connection
 
@@ -84,6 +52,7 @@ def create(path: Path | str) -> Connection:
 @contextmanager
 def open_store(home: Home, *, required: bool = True, verify: bool = False) -> Iterator[Connection]:
     """Connect to the published store, read-only. Without a store: refuse if it is `required`, or give an empty one."""
+    catch_up(home)
     path = published(home)
     if path is None and required:
         raise no_store(home)
@@ -131,7 +100,8 @@ def _open_in_place(path: Path) -> Connection | None:
 
 
 def _open_copy(home: Home, path: Path, stack: ExitStack) -> Connection:
-    copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarcore-"))) / FILE_NAME
+    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="solarcore-", ignore_cleanup_errors=True))
+    copy = Path(folder) / FILE_NAME
     migrated_copy(home, path, copy, verify=False).close()
     return duckdb.connect(copy, read_only=True, config={**_OFFLINE})
 
@@ -145,7 +115,7 @@ def migrated_copy(home: Home, path: Path, copy: Path, verify: bool) -> Connectio
         shutil.copyfile(path, copy)
     suspect = verify and checksum(copy) != Manifest.of(path).checksum
     try:
-        connection = duckdb.connect(copy, config={**_OFFLINE, **_WRITING})
+        connection = connect_to_write(copy)
     except (duckdb.Error, UnicodeDecodeError) as error:
         raise DamagedStoreError(home, error) from None
     with ExitStack() as stack:

@@ -7,7 +7,7 @@ from tasks.words import some_of
 
 
 class Alert(NamedTuple):
-    kind: str  # store, night, run, failed, left_out, behind, clock or unused
+    kind: str  # store, night, run, failed, left_out, behind, clock, unused, stale or edited
     cause: str  # the same from night to night for as long as it is the same fault, whichever sites it has reached
     message: str
     sites: tuple[str, ...] = ()

@@ -13,11 +13,12 @@ from tasks.config.home import Home
 from tasks.sources.catalog import SOURCES
 from tasks.store import journal
 from tasks.store.attempts import RETRY_DAYS, LeftOut, stored_attempts
+from tasks.store.current import notices, published
 from tasks.store.feeds import USABLE
 from tasks.store.integrity import DamagedStoreError
 from tasks.store.migrations import Connection
 from tasks.store.select import Row, rows
-from tasks.store.snapshots import no_store, open_store, published
+from tasks.store.snapshots import no_store, open_store
 from tasks.watch.alerts import Alert, cause_of
 from tasks.watch.night_record import night_alert
 
@@ -54,7 +55,7 @@ class Health:
     feeds: list[Row]
     runs: list[Row]  # the latest first
     attention: list[Alert]
-    notes: list[Alert]  # known faults that nobody can mend
+    notes: list[Alert]  # known faults that nobody can mend, or that leave the store itself right
 
     def as_json(self) -> Row:
         def listed(alerts: list[Alert]) -> list[Row]:
@@ -78,7 +79,7 @@ def health_of(home: Home) -> Health:
 
     runs = _latest_runs(home, recorded)
     attention: list[Alert] = []
-    notes: list[Alert] = []
+    notes = [Alert(kind, "", message) for kind, message in notices(home).items()]
     for feed in feeds:
         left_out = attempts[feed["site"], feed["source"]].left_out
         grows = not (feed["source"] in SOURCES and SOURCES[feed["source"]].archive_end and feed["last_date"])

@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 from filelock import FileLock, Timeout
 
 from tasks import now
+from tasks.config.disk import patiently
 from tasks.config.home import Home, replacing
 from tasks.config.settings_file import overdue_days
 from tasks.errors import sentence
@@ -36,9 +37,9 @@ def recorded_night(home: Home) -> Iterator[None]:
                 unfinished.write_text("it was stopped" if stopped else sentence(error).rstrip("."), encoding="utf-8")
             raise
         with suppress(OSError):
-            unfinished.unlink()
+            patiently(unfinished.unlink)
             with replacing(home.nights / "finished") as path:
-                path.write_text(now.utc().isoformat())
+                path.write_text(now.utc().isoformat(), encoding="utf-8")
 
 
 def forget_damage(home: Home) -> None:
@@ -80,6 +81,6 @@ def _is_running(home: Home) -> bool:
 
 def _last_finished(home: Home) -> datetime | None:
     try:
-        return datetime.fromisoformat((home.nights / "finished").read_text())
+        return datetime.fromisoformat((home.nights / "finished").read_text(encoding="utf-8"))
     except (OSError, ValueError):
         return None
