@@ -133,7 +133,7 @@ def serve_deployments(home: Home, cron: str) -> None:
     """Serve until interrupted. Runs start in a folder of ours, where no stranger's `tasks.py` shadows the package."""
     home.prefect.mkdir(parents=True, exist_ok=True)
     os.chdir(home.prefect)
-    os.environ.update(SOLARCORE_HOME=str(home.path), PYTHONSAFEPATH="1")
+    os.environ.update(SOLARCORE_HOME=str(home.path), PYTHONSAFEPATH="1", PYTHONUTF8="1")
     by_module = EntrypointType.MODULE_PATH
     serve(
         nightly.to_deployment("nightly", cron=cron, entrypoint_type=by_module),  # type: ignore[arg-type]

@@ -1,6 +1,7 @@
 """What Ctrl-C does to a run."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -27,7 +28,13 @@ def on_ctrl_c(stop: Callable[[], None], say: Callable[[str], None]) -> Iterator[
 
 @contextmanager
 def ctrl_c_held_off() -> Iterator[None]:
-    """Hold Ctrl-C off until the block ends, and for good in the threads and processes that it starts."""
+    """Hold Ctrl-C off until the block ends, and for good in the threads and processes that it starts.
+
+    Windows has no such mask. A worker that Ctrl-C meets there while it starts dies, and its task runs once more.
+    """
+    if sys.platform == "win32" or not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

@@ -6,11 +6,11 @@ can decide from one task's result whether it needs the next.
 """
 
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from itertools import islice
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
@@ -34,6 +34,7 @@ Makers = dict[int, tuple[object, UUID]]  # by id: each result, which keeps its i
 
 _LEAST_IN_FLIGHT = 4  # as many as a provider is asked at once
 _WORTH_PROCESSES = 6  # hourly jobs; fewer are done before a process would have started
+_WAKE_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,20 @@ class Runners:
                 active += 1
             if not active:
                 return
-            site = ready.get()
+            site = _next_of(ready)
             try:
                 next(site).add_done_callback(lambda _, site=site: ready.put(site))  # type: ignore[misc]
             except StopIteration as finished:
                 active -= 1
                 free_garbage()
                 yield finished.value
+
+
+def _next_of(queue: SimpleQueue[T]) -> T:
+    """Wait for an item in short spells, since Ctrl-C does not end a wait on Windows."""
+    while True:
+        with suppress(Empty):
+            return queue.get(timeout=_WAKE_SECONDS)
 
 
 class Chain:

@@ -5,6 +5,9 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# Windows has Ctrl-Break too, which is also how its supervisors ask a program to stop.
+ENDINGS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGBREAK")]
+
 
 @contextmanager
 def importing() -> Iterator[None]:
@@ -22,8 +25,7 @@ def importing() -> Iterator[None]:
 def _signals_deferred() -> Iterator[None]:
     """Put off Ctrl-C until the block ends: a library that is interrupted while it loads may swallow it."""
     caught: list[int] = []
-    endings = (signal.SIGINT, signal.SIGTERM)
-    handlers = {ending: signal.signal(ending, lambda number, _: caught.append(number)) for ending in endings}
+    handlers = {ending: signal.signal(ending, lambda number, _: caught.append(number)) for ending in ENDINGS}
     try:
         yield
     finally:

@@ -2,17 +2,19 @@
 
 import logging
 import os
+import signal
+import subprocess
 import sys
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from flows.cli import designing, loading, one_file, queries, upkeep
 from flows.cli.amending import amended
-from flows.cli.terminal import say
+from flows.cli.terminal import say, set_up_streams
 from solarcore.errors import InputError
 from tasks.errors import IncompleteError, is_interrupt, sentence
 
@@ -66,11 +68,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Exit status: 0 done; 1 some sites or the run failed; 2 the call or its input was refused."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     if sys.flags.optimize > 1:  # Great Expectations cannot be imported without docstrings
-        environment = os.environ | {"PYTHONOPTIMIZE": ""}
-        os.execve(sys.executable, [sys.executable, "-P", "-m", "flows.cli", *words], environment)
+        _run_unoptimized(words)
+    set_up_streams()
     # Sites run side by side; more threads inside each small matrix product only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
+        # Given the words, Typer expands no wildcards in them, as on Windows it would even in SQL.
         app(_with_global_options_first(words), prog_name="solarcore")
     except (Exception, KeyboardInterrupt) as error:
         if "--debug" in words:
@@ -79,6 +82,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         for line in amended(words, error.needs) if isinstance(error, IncompleteError) else ():
             say(line)
         sys.exit(2 if isinstance(error, InputError) else 130 if is_interrupt(error) else 1)
+
+
+def _run_unoptimized(words: list[str]) -> NoReturn:
+    command, environment = [sys.executable, "-P", "-m", "flows.cli", *words], os.environ | {"PYTHONOPTIMIZE": ""}
+    if sys.platform == "win32":  # where exec returns to the shell at once, without the exit status
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the child's to answer
+        sys.exit(subprocess.call(command, env=environment))
+    os.execve(sys.executable, command, environment)
 
 
 def _with_global_options_first(words: list[str]) -> list[str]:

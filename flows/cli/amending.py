@@ -1,8 +1,8 @@
 """A refused command, given back with the options that its file needs."""
 
-import shlex
 from collections.abc import Sequence
 
+from tasks.config.shell import shell_line
 from tasks.errors import Need
 
 
@@ -23,4 +23,4 @@ def amended(words: Sequence[str], needs: Sequence[Need]) -> tuple[str, str]:
         steps.append(f"check our guess for {', '.join(guessed)}")
     if blanks := [need.placeholder for need in needs if not need.guess]:
         steps.append(f"fill in {', '.join(blanks)}")
-    return f"To go on, {' and '.join(steps)}:", shlex.join(["solarcore", *kept, *added, *words[end:]])
+    return f"To go on, {' and '.join(steps)}:", shell_line(["solarcore", *kept, *added, *words[end:]])

@@ -1,10 +1,10 @@
 """The commands that change the store."""
 
 import os
-import shlex
 import signal
 import sys
 from contextlib import nullcontext, suppress
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,9 +15,10 @@ from flows.cli import options, views
 from flows.cli.queries import write_report
 from flows.cli.reading import reads_files
 from flows.cli.terminal import put, say
-from flows.startup import importing
+from flows.startup import ENDINGS, importing
 from solarcore.errors import InputError
 from tasks.config.home import Home
+from tasks.config.shell import shell_line
 from tasks.store.feeds import find_sites, stored_feeds, stored_sites
 from tasks.store.snapshots import open_store
 from tasks.words import some_of
@@ -55,7 +56,7 @@ def demo(context: Context, data_docs: options.DataDocs = False) -> None:
         say(f"The results are stored, but {report} could not be written: `solarcore report` writes one elsewhere.")
         status = 1
     put("Try next:")
-    command = shlex.join([_as_invoked(), "--home", _shortest(home.path)])
+    command = shell_line([_as_invoked(), "--home", _shortest(home.path)])
     for rest in (
         "show miami",
         "design greensboro --tilt 20 --azimuth 135 --kwp 5",
@@ -71,8 +72,8 @@ def _as_invoked() -> str:
     from shutil import which
 
     script, found = Path(sys.argv[0]), which("solarcore")
-    on_path = found and Path(found).resolve() == script.resolve()
-    return "solarcore" if on_path or script.name != "solarcore" else _shortest(script.absolute())
+    on_path = found and Path(found).resolve().with_suffix("") == script.resolve().with_suffix("")  # less any .exe
+    return "solarcore" if on_path or script.stem != "solarcore" else _shortest(script.absolute())
 
 
 def _shortest(path: Path) -> str:
@@ -137,8 +138,18 @@ def import_(
     settings = load_settings(home)
     with open_store(home, required=False) as connection:
         known = stored_sites(connection)
-    call = ImportOptions(files, name, reading, source, diffuse, albedo, model, fill_gaps, horizon)
+    call = ImportOptions(_expanded(files), name, reading, source, diffuse, albedo, model, fill_gaps, horizon)
     raise typer.Exit(run_plan(home, plan_import(call, settings, known, say), data_docs))
+
+
+def _expanded(files: list[Path]) -> list[Path]:
+    """Expand `*` and `?`, which the shells of Windows leave to the program. Only here, since SQL has its own."""
+
+    def matches(file: Path) -> list[Path]:
+        pattern = str(file).replace("[", "[[]")
+        return [] if os.path.lexists(file) else sorted(map(Path, glob(pattern)))  # noqa: PTH207 (it may be absolute)
+
+    return [each for file in files for each in matches(file) or [file]]
 
 
 def nightly(context: Context, data_docs: options.DataDocs = False) -> None:
@@ -188,7 +199,7 @@ def serve(
     with open_store(home, required=False):  # a store that cannot be used is refused now, and not every night
         pass
 
-    for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
+    for ending in ENDINGS:  # a script's background job starts with SIGINT ignored
         signal.signal(ending, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prefect_server(home, say, settings.urls, port=port) as server:
         with importing():

@@ -160,7 +160,7 @@ def models() -> None:
 @contextmanager
 def _destination(home: Home, output: Path | None) -> Iterator[Path | None]:
     """Give the path to write to, or None for standard output. A failed command leaves an existing file as it was."""
-    if output is None or str(output) == "/dev/stdout":
+    if output is None or output.as_posix() == "/dev/stdout":
         yield None
         return
     home.check_output(output)

@@ -1,5 +1,7 @@
 """Printing. Results go to standard output, all else to standard error, and text is never markup."""
 
+import codecs
+import io
 import os
 import re
 import shutil
@@ -17,6 +19,16 @@ _GAP = "  "
 _NARROWEST_TEXT = 20
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+]?[\d,.]+(e[-+]?\d+)?[°%]?( [NS])?|-?")
+
+
+def set_up_streams() -> None:
+    """Write UTF-8 with plain line ends to pipes and files. A terminal keeps its encoding, and escapes what it lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            if codecs.lookup(stream.encoding).name != "utf-8":
+                stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+            if not stream.isatty():
+                stream.reconfigure(newline="\n")
 
 
 def printable(value: Any) -> str:
@@ -41,7 +53,9 @@ def _width() -> int:
 
 
 def _bold(text: str) -> str:
-    return typer.style(text, bold=True) if sys.stdout.isatty() and os.environ.get("TERM") != "dumb" else text
+    # The older console of Windows would print the codes themselves.
+    able = "WT_SESSION" in os.environ if sys.platform == "win32" else os.environ.get("TERM") != "dumb"
+    return typer.style(text, bold=True) if able and sys.stdout.isatty() else text
 
 
 def put_table(names: Sequence[str], records: Iterable[Sequence[Any]]) -> None:

@@ -41,6 +41,7 @@ def server_environment(home: Home, origin: str, serving: bool) -> dict[str, str]
     return {
         **_SERVER_SETTINGS,
         **inherited,
+        "PYTHONUTF8": "1",  # for its log, whatever the code page
         "PREFECT_HOME": str(home.prefect),
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",  # outranks any profile
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",

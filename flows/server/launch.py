@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
@@ -23,6 +24,7 @@ from filelock import FileLock, Timeout
 from flows.server.environment import configure_client, server_environment
 from flows.server.proxies import direct_to, is_loopback
 from solarcore.errors import InputError
+from tasks.config.disk import discard
 from tasks.config.home import Home
 from tasks.errors import RunError
 
@@ -91,10 +93,10 @@ def _served_url(home: Home) -> str | None:
     """Find the server of `serve`. `server.url` is stale unless `server.lock` is held."""
     note = home.prefect / "server.url"
     with suppress(FileNotFoundError):
-        url = note.read_text()
+        url = note.read_text(encoding="utf-8")
         try:
             with _lock(home).acquire(blocking=False):
-                note.unlink()
+                discard(note)
         except Timeout:
             return url if _answers(url) else None
     return None
@@ -119,7 +121,6 @@ def _own_server(home: Home, port: int | None) -> Iterator[Server]:
     origin, log, note = f"http://127.0.0.1:{number}", home.prefect / "server.log", home.prefect / "server.url"
     command = [sys.executable, "-P", "-m", "flows.server.process", str(number)]
     with log.open("wb") as output:
-        # Its own session, so that Ctrl-C lets the flow record its end before the server goes.
         process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -127,15 +128,22 @@ def _own_server(home: Home, port: int | None) -> Iterator[Server]:
             stderr=output,
             env=server_environment(home, origin, serving),
             cwd=home.prefect,
-            start_new_session=True,
+            **_out_of_reach_of_ctrl_c(),
         )
     with process:  # closes its standard input, and waits for it
         try:
             if serving:
-                note.write_text(f"{origin}/api")
+                note.write_text(f"{origin}/api", encoding="utf-8")
             yield Server(f"{origin}/api", process, log)
         finally:
-            note.unlink(missing_ok=True)
+            discard(note)
+
+
+def _out_of_reach_of_ctrl_c() -> dict[str, Any]:
+    """Give the options of a process that Ctrl-C spares, so that the flow can record its end before the server goes."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _free_port(port: int) -> int:
@@ -143,9 +151,8 @@ def _free_port(port: int) -> int:
         with socket.create_server(("127.0.0.1", port)) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
-        raise InputError(
-            f"Port {port} cannot be used ({os.strerror(error.errno or 0)}): give another --port."
-        ) from None
+        cause = str(error.strerror).partition(" (while")[0]
+        raise InputError(f"Port {port} cannot be used ({cause}): give another --port.") from None
 
 
 def _answers(url: str) -> bool:

@@ -13,11 +13,19 @@ from flows.startup import importing
 _GRACE_SECONDS = 5
 
 
+def _take_standard_input() -> int:
+    """Move it to a descriptor of its own. On Windows, a library that loads would wait for any read on the usual one."""
+    taken, empty = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(empty, 0)
+    os.close(empty)
+    return taken
+
+
 def main(port: int) -> None:
-    server = None
+    server, lifeline = None, _take_standard_input()
 
     def stop_with_parent() -> None:
-        while os.read(0, 1):
+        while os.read(lifeline, 1):
             pass
         if server and server.started:
             server.should_exit = True

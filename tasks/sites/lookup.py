@@ -1,10 +1,10 @@
 """Finding a stored site by any name of its city."""
 
-import shlex
 from contextlib import suppress
 from difflib import get_close_matches
 
 from solarcore.errors import InputError
+from tasks.config.shell import shell_word
 from tasks.sites.gazetteer import cities_called, find_city
 from tasks.sites.site import SAME_SITE_KM, Site, distance_km, slug
 
@@ -25,7 +25,7 @@ def sites_of_city(stored: dict[str, Site], query: str) -> list[str]:
     near = list(dict.fromkeys(near or get_close_matches(slug(query), stored, cutoff=0.6)))
     remedies = []
     if city and city.key not in stored:
-        remedies.append(f"`solarcore backfill {shlex.quote(query.strip(' -'))}` loads it")
+        remedies.append(f"`solarcore backfill {shell_word(query.strip(' -'))}` loads it")
     elif namesakes and not city:
         remedies.append("several towns have that name, so add the country, here or to `solarcore backfill`")
     if near:

@@ -79,7 +79,7 @@ class RateLimiter:
             )
         try:
             with replacing(self._ledger) as path:
-                path.write_text(json.dumps({day: used + 1}))
+                path.write_text(json.dumps({day: used + 1}), encoding="utf-8")
         except OSError as error:
             raise StoreWriteError(error) from error
 
