@@ -3,15 +3,13 @@
 import multiprocessing
 import os
 import pkgutil
-import resource
 import signal
+
+import pytest
 
 from flows.cli import main
 from tasks import now
-
-# Children fork from a process that has done the imports already.
-PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["flows.deployments", "expectations.engine", "tasks.plan.backfill", __name__])
+from tests.users import WINDOWS
 
 
 def command(home, arguments, environment, die_in=None, at_call=1, file_limit=None, at=None, patches=None):
@@ -22,6 +20,8 @@ def command(home, arguments, environment, die_in=None, at_call=1, file_limit=Non
     if at:
         now.utc = lambda: at
     if file_limit:
+        import resource
+
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, file_limit))
     if die_in:
         owner, _, name = die_in.rpartition(".")
@@ -38,7 +38,12 @@ def command(home, arguments, environment, die_in=None, at_call=1, file_limit=Non
 
 
 def start(user, arguments, **options):
-    process = PROCESSES.Process(target=command, args=(user.home, arguments, dict(os.environ)), kwargs=options)
+    if WINDOWS:
+        pytest.skip("it needs fork, signals and limits that Windows lacks")
+    # Children fork from a process that has done the imports already.
+    processes = multiprocessing.get_context("forkserver")
+    processes.set_forkserver_preload(["flows.deployments", "expectations.engine", "tasks.plan.backfill", __name__])
+    process = processes.Process(target=command, args=(user.home, arguments, dict(os.environ)), kwargs=options)
     process.start()
     return process
 

@@ -9,6 +9,7 @@ import shlex
 import socket
 import subprocess
 import sys
+import sysconfig
 import time
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -20,11 +21,16 @@ import pytest
 import requests
 
 from flows.cli import main
+from tasks.config.home import Home
+from tasks.store.current import published
 from tasks.store.schema import TABLES
 
-COMMAND = Path(sys.executable).with_name("solarcore")
+WINDOWS = sys.platform == "win32"
+COMMAND = Path(sysconfig.get_path("scripts"), "solarcore.exe" if WINDOWS else "solarcore")
 HISTORY = {"runs", "run_sites", "quality_checks", "replies", "provenance", "requests", "left_out"}
 DATA_TABLES = [name for name in TABLES if name not in HISTORY]
+
+posix_only = pytest.mark.skipif(WINDOWS, reason="it needs signals, pipes or links that Windows lacks")
 
 
 class Result(NamedTuple):
@@ -67,12 +73,12 @@ class User:
     def paste(self, message):
         """Run the command that a message offers, exactly as it stands."""
         (command,) = set(re.findall(r"`solarcore ([^`]*--home [^`]*)`", message))
-        return User(None).ok(*shlex.split(command))
+        return User(None).ok(*words_of(command))
 
     def start(self, *arguments, environment=None, **options):
         """The installed command, as a process of its own."""
         command = [COMMAND, "--home", self.home, *map(str, arguments)]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
         return subprocess.Popen(command, env=environment or os.environ, **(pipes | options))
 
     def sql(self, query, *parameters):
@@ -88,8 +94,17 @@ class User:
         with duckdb.connect(self.store, read_only=True) as connection:
             return {name: connection.execute(query.format(name)).df() for name in DATA_TABLES}
 
+    def snapshot(self):
+        """The file that solarcore's own commands read."""
+        return published(Home(self.home))
+
     def checksum(self):
         return hashlib.sha256(self.store.read_bytes()).hexdigest() if self.store.exists() else None
+
+
+def words_of(command):
+    """Split a command as this system's shell does. On Windows a backslash escapes nothing."""
+    return shlex.split(command.replace("\\", "\\\\") if WINDOWS else command)
 
 
 def assert_same_tables(one, other):

@@ -14,7 +14,7 @@ from tasks import now
 from tasks.store.query import interruptibly
 from tests.children import exit_code, start
 from tests.skies import greensboro_between
-from tests.users import User, assert_same_tables, eventually, site_list
+from tests.users import User, assert_same_tables, eventually, posix_only, site_list
 
 LATITUDES = {f"site-{number}": 36 + number / 10 for number in range(7)}
 
@@ -75,6 +75,7 @@ def test_a_kill_after_publishing_some_keeps_them(user, provider, call, monkeypat
     assert len(provider.requests) == 7
 
 
+@posix_only
 def test_ctrl_c_publishes_the_finished_sites_while_the_provider_hangs(user, provider, call, tmp_path):
     provider.rule = lambda request: (lambda reply: reply._replace(delay=300)) if request.latitude > 36.25 else None
     command = user.start(
@@ -106,6 +107,7 @@ def test_ctrl_c_before_any_site_is_finished_changes_nothing(user, provider, call
 ENDLESS = "SELECT count(*) FROM irradiance a, irradiance b, irradiance c WHERE a.ghi_w_m2 + b.ghi_w_m2 > c.ghi_w_m2"
 
 
+@posix_only
 @pytest.mark.parametrize("output", [None, "rows.parquet"])
 def test_ctrl_c_in_a_query(demo, tmp_path, output):
     call = ("sql", ENDLESS, *(("--output", tmp_path / output) if output else ()))

@@ -6,14 +6,17 @@ import pandas as pd
 import pytest
 
 from flows.cli.amending import amended
+from tasks.config.shell import shell_line
 from tasks.errors import Need
 from tests.files import third_party
 from tests.skies import typical_year
 from tests.unit.readers.plain_layouts import padded_days
 from tests.unit.readers.samples import MONTHLY_KWH, hourly, lines, monthly
+from tests.users import WINDOWS, words_of
 
 PLACE = ["--lat", "36.1", "--lon", "-79.95"]
 NO_PLACE = "--lat LATITUDE --lon LONGITUDE"
+QUOTE = '"' if WINDOWS else "'"
 
 
 @pytest.fixture
@@ -22,7 +25,7 @@ def added(offline, tmp_path):
 
     def run(text, *options, command="analyze"):
         (path := tmp_path / "my data.csv").write_text(text)
-        typed = shlex.join(["solarcore", "--home", str(offline.home), command, str(path), *options])
+        typed = shell_line(["solarcore", "--home", str(offline.home), command, str(path), *options])
         offered = offline.refused(command, path, *options)
         assert offered.startswith(typed)
         return offered.removeprefix(typed).strip()
@@ -45,7 +48,7 @@ def test_everything_at_once(added, command):
 
 
 def test_midc(added):
-    columns = "--column 'ghi=Global Horiz (platform) [W/m^2]' --column time=MST"
+    columns = shell_line(["--column", "ghi=Global Horiz (platform) [W/m^2]", "--column", "time=MST"])
     assert added(third_party("other/midc_raw_20181018.txt").read_text()) == f"{columns} {NO_PLACE} --timezone -07:00"
 
 
@@ -56,8 +59,8 @@ def test_the_pasted_command_gives_the_clean_files_answer(offline, tmp_path):
     result = offline.run("analyze", path, "--format", "json")
     assert result.status == 2 and "line 5: no column among STN, YYYYMMDD, TG, Q" in result.err
     offered = result.err.splitlines()[-1]
-    assert offline.run(*shlex.split(offered)[3:]).status == 2
-    pasted = shlex.split(offered.replace(NO_PLACE, " ".join(PLACE)))[3:]
+    assert offline.run(*words_of(offered)[3:]).status == 2
+    pasted = words_of(offered.replace(NO_PLACE, " ".join(PLACE)))[3:]
     (got,) = offline.json(*pasted)["recommendations"]
     (wanted,) = offline.json("analyze", clean, *PLACE, "--units", "Wh/m2")["recommendations"]
     assert got["irradiation_kwh_m2"] == pytest.approx(wanted["irradiation_kwh_m2"], rel=1e-3)
@@ -112,5 +115,5 @@ def test_a_wrong_option_is_replaced_and_the_rest_is_kept():
     typed = shlex.split("import --column GHI=x --timezone=Mars --column dhi=y --name 'A b' -- -a.csv")
     assert amended(typed, needs) == (
         "To go on, check our guess for --column and fill in ZONE:",
-        "solarcore import --column dhi=y --name 'A b' --column 'ghi=Q 1' --timezone ZONE -- -a.csv",
+        "solarcore import --column dhi=y --name 'A b' --column 'ghi=Q 1' --timezone ZONE -- -a.csv".replace("'", QUOTE),
     )

@@ -16,7 +16,7 @@ import tasks.stages.compute
 from tasks.formats import cams_csv, plain
 from tests.files import PVLIB_DATA
 from tests.skies import greensboro_between, typical_year
-from tests.users import User, assert_same_tables, at, eventually, prefect_records, site_list, write_table
+from tests.users import User, assert_same_tables, at, eventually, posix_only, prefect_records, site_list, write_table
 
 WEEK = ("--start", "2021-06-01", "--end", "2021-06-07")
 FARM = at("Farm", 36.1)
@@ -173,6 +173,7 @@ def test_the_record_says_how_the_stored_values_were_read(user, tmp_path):
         assert len(user.sql("FROM replies")) == 1
 
 
+@posix_only
 def test_a_pipe_is_kept_as_it_was_read(user, tmp_path):
     user.ok("import", write_table(tmp_path / "may.csv", typical_year().loc["2001-05"]), *FARM)
     content = write_table(tmp_path / "june.csv", typical_year().loc["2001-06"]).read_bytes()

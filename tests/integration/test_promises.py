@@ -10,7 +10,7 @@ import pytest
 from tests.children import exit_code, start
 from tests.files import with_duckdb_1_4
 from tests.skies import greensboro_between
-from tests.users import assert_same_tables, at, eventually, prefect_records
+from tests.users import assert_same_tables, at, eventually, posix_only, prefect_records
 
 DAYS = ("--start", "2020-12-25", "--end", "2021-01-05")
 CALL = ("backfill", *at("New", 36.1), *DAYS)
@@ -86,6 +86,7 @@ while True:
 
 
 @pytest.mark.parametrize("read_only", [True, False])
+@posix_only
 def test_an_analyst_holds_the_file_open_through_runs(stocked, read_only):
     script = [sys.executable, "-c", ANALYST, stocked.store, str(read_only)]
     with subprocess.Popen(script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as analyst:
@@ -104,6 +105,7 @@ def test_an_analyst_holds_the_file_open_through_runs(stocked, read_only):
         assert connection.execute("SELECT count(*) FROM sites").fetchone() == (0,)
 
 
+@posix_only
 def test_the_log_of_an_analyst_on_duckdb_1_4_does_not_spoil_the_next_version(stocked):
     def sites_seen_before_crashing(read_only):
         script = [sys.executable, "-c", ANALYST.replace("input()", "__import__('os')._exit(0)"), stocked.store]

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from tests.skies import greensboro_between
-from tests.users import User, assert_same_tables, at
+from tests.users import User, assert_same_tables, at, posix_only
 
 JUNE = greensboro_between("2021-06-01", "2021-06-30")
 
@@ -87,7 +87,7 @@ def overwrite(path, table="tilted_irradiation"):
     ids=["overwritten", "cut", "gone"],
 )
 def test_damage_is_named_and_never_built_on(revised, damage):
-    damage(revised.store.resolve())
+    damage(revised.snapshot())
     snapshots = sorted(revised.home.glob("snapshots/*"))
     query = ("sql", "SELECT sum(irradiation_kwh_m2) FROM tilted_irradiation")
     for command in (("nightly",), ("nightly",), ("recompute",), ("remove", "farm"), query):
@@ -111,6 +111,7 @@ def test_a_damaged_snapshot_is_not_restored(revised):
     assert "before the last change is damaged" in revised.refused("restore")
 
 
+@posix_only
 def test_an_analysts_write_is_no_damage(revised):
     with duckdb.connect(revised.store) as connection:
         connection.execute('CREATE TABLE "my ""own""" AS SELECT 1 AS one')

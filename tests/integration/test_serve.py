@@ -14,8 +14,9 @@ import requests
 
 from flows.startup import importing
 from tasks import now
+from tests.files import ROOT
 from tests.skies import greensboro_between
-from tests.users import User, at, eventually, free_port, prefect_records
+from tests.users import User, at, eventually, free_port, posix_only, prefect_records
 
 WATCHER = """
 import os, sys
@@ -40,7 +41,8 @@ def bare(tmp_path, provider):
     (tmp_path / "watcher").mkdir()
     (tmp_path / "watcher" / "sitecustomize.py").write_text(WATCHER)
     environment = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
-    yield environment | {"PYTHONPATH": str(tmp_path / "watcher"), "WATCHED": str(tmp_path / "connections")}
+    path = os.pathsep.join(map(str, (tmp_path / "watcher", ROOT)))
+    yield environment | {"PYTHONPATH": path, "WATCHED": str(tmp_path / "connections")}
     for process in processes_of(environment | {"WATCHED": str(tmp_path / "connections")}):
         process.kill()
 
@@ -62,6 +64,7 @@ def recent_days(provider, last):
     return first
 
 
+@posix_only
 def test_serving_a_home_from_a_strangers_folder(offline, provider, bare, tmp_path):
     for name in ("tasks.py", "flows.py"):
         (tmp_path / name).write_text("raise SystemExit('a stranger was imported')")
@@ -140,7 +143,7 @@ def test_our_server_never_opens_the_users_own_database(offline, provider, bare, 
         "HTTP_PROXY": f"http://127.0.0.1:{free_port()}",
         "NO_PROXY": f"127.0.0.1:{provider.port},localhost",
         "SOLARCORE_POWER_URL": f"http://localhost:{provider.port}/api/temporal",
-        "PYTHONPATH": "",
+        "PYTHONPATH": str(ROOT),
     }
     call = ("backfill", *at("Farm", 36.1), "--start", recent_days(provider, 5))
     command = offline.start(*call, environment=environment, cwd=theirs)
@@ -151,14 +154,15 @@ def test_our_server_never_opens_the_users_own_database(offline, provider, bare, 
         assert history.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 5
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+@posix_only
 def test_no_server_outlives_its_command(tmp_path, bare, ending):
     as_background_job = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
     serving = User(tmp_path / "home").start(
         "serve", "--port", free_port(), environment=bare, preexec_fn=as_background_job
     )
     eventually(lambda: len(processes_of(bare)) == 2)
-    serving.send_signal(ending)
+    serving.send_signal(signal.Signals[ending])
     assert "Traceback" not in serving.communicate(timeout=60)[1]
     eventually(lambda: not processes_of(bare), 20)
 

@@ -37,7 +37,7 @@ def test_a_store_of_every_released_format_opens_whole(user, demo, version):
 
 
 def test_an_older_store_is_migrated_on_a_copy(demo_copy, monkeypatch):
-    original, before = demo_copy.store.resolve(), demo_copy.checksum()
+    original, before = demo_copy.snapshot(), demo_copy.checksum()
     version = migrations.current_format() + 1
     monkeypatch.setitem(migrations.STEPS, version, "SELECT error('a step that fails')")
     assert "a step that fails" in demo_copy.run("remove", "miami").err
@@ -55,7 +55,7 @@ def test_an_older_store_is_migrated_on_a_copy(demo_copy, monkeypatch):
 
 @pytest.mark.parametrize("command", [("show",), ("status",), ("nightly",), ("recompute",), ("remove", "miami")])
 def test_a_newer_store_is_refused_untouched(demo_copy, command):
-    with duckdb.connect(demo_copy.store) as connection:
+    with duckdb.connect(demo_copy.snapshot()) as connection:
         connection.execute("UPDATE store_format SET version = 99")
     assert "upgrade solarcore" in demo_copy.refused(*command)
 
