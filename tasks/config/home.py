@@ -109,3 +109,12 @@ def replacing(path: Path) -> Iterator[Path]:
             raise PermissionError(error.errno, cause, str(path)) from error
     finally:
         discard(partial)
+
+
+def rewrite(path: Path, content: bytes) -> None:
+    """Replace a file whose reader can tell a torn one. If another program prevents that, write it where it lies."""
+    try:
+        with replacing(path) as partial:
+            partial.write_bytes(content)
+    except PermissionError:
+        path.write_bytes(content)

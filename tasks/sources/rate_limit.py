@@ -10,7 +10,7 @@ from copy import copy
 from pathlib import Path
 
 from tasks import now
-from tasks.config.home import replacing
+from tasks.config.home import rewrite
 from tasks.errors import StoreWriteError
 from tasks.sources.online import Limits, SourceClosedError, StoppedError
 
@@ -78,8 +78,7 @@ class RateLimiter:
                 "the next run after midnight UTC goes on from here"
             )
         try:
-            with replacing(self._ledger) as path:
-                path.write_text(json.dumps({day: used + 1}), encoding="utf-8")
+            rewrite(self._ledger, json.dumps({day: used + 1}).encode())
         except OSError as error:
             raise StoreWriteError(error) from error
 

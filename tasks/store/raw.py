@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tasks.config.disk import discard, is_reserved
-from tasks.config.home import Home, replacing
+from tasks.config.home import Home, replacing, rewrite
 from tasks.errors import StoreWriteError
 
 if TYPE_CHECKING:
@@ -70,8 +70,7 @@ def _pending_path(home: Home, key: str) -> Path:
 def put_pending(home: Home, key: str, packed: bytes) -> None:
     """Write a payload's bytes where a run that follows a crash finds them."""
     try:
-        with replacing(_pending_path(home, key)) as path:
-            path.write_bytes(packed)
+        rewrite(_pending_path(home, key), packed)
     except OSError as error:
         raise StoreWriteError(error) from error
 

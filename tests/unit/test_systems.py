@@ -3,8 +3,9 @@
 import pytest
 
 from tasks.config.disk import is_reserved, patiently
+from tasks.config.home import Home
 from tasks.config.shell import shell_line
-from tasks.store.raw import kept_name
+from tasks.store.raw import kept_name, left_over, pack, put_pending
 
 
 @pytest.mark.parametrize(
@@ -48,3 +49,14 @@ def test_a_file_that_is_held_for_a_moment_is_waited_for():
         return "moved"
 
     assert patiently(move) == "moved"
+
+
+def test_a_pending_reply_that_is_held_open_is_written_where_it_lies(tmp_path, monkeypatch):
+    def refused(*_):
+        raise PermissionError
+
+    home = Home(tmp_path)
+    put_pending(home, "key", pack(b"old"))
+    monkeypatch.setattr("pathlib.Path.replace", refused)
+    put_pending(home, "key", pack(b"new"))
+    assert left_over(home, "key") == b"new"
