@@ -102,6 +102,7 @@ def test_keys_are_unique_and_missing_is_null(demo):
 def test_the_store_opens_in_duckdb_1_4(demo):
     script = (
         "import duckdb, sys; connection = duckdb.connect(sys.argv[1], read_only=True); print(duckdb.__version__)\n"
+        "connection.execute('SET enable_progress_bar = false')\n"  # which a busy machine would print
         "for table in sys.argv[2:]: print(connection.sql(f'SELECT count(to_json({table})) FROM {table}').fetchone()[0])"
     )
     command = [sys.executable, "-c", script, demo.store, *TABLES]
