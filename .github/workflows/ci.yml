@@ -22,6 +22,7 @@ jobs:
         shell: bash
     env:
       PYTHON: python
+      PYTHONUTF8: "1" # for the tests' own files
     steps:
       - uses: actions/checkout@v4
         with:
