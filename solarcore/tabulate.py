@@ -10,6 +10,14 @@ from numpy.typing import ArrayLike
 _DECIMALS = 4  # far below any real accuracy, and it lets the store compress the values
 
 
+class NamedTables(dict[str, pd.DataFrame]):
+    """Tables by name: a dict that prints their sizes rather than their rows."""
+
+    def __repr__(self) -> str:
+        sizes = (f"{name!r}: <DataFrame {len(table):,} × {table.shape[1]}>" for name, table in self.items())
+        return "{" + ",\n ".join(sizes) + "}"
+
+
 def long_table(axes: Mapping[str, Any], **columns: ArrayLike) -> pd.DataFrame:
     """Build a table with a row for each combination of the axes' labels. The columns broadcast to those axes."""
     shape = [len(labels) for labels in axes.values()]

@@ -50,6 +50,9 @@ class Model:
     needs_sun: bool
     beam_factor: float
 
+    def __repr__(self) -> str:
+        return f"<Model {self.id}: {self.title}, {self.year}, {self.status}>"
+
     @property
     def id(self) -> str:
         return self.definition.__name__

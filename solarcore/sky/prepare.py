@@ -49,6 +49,13 @@ class Sky:
     months: pd.DataFrame
     estimated_share: float
 
+    def __repr__(self) -> str:
+        starts, used = self.intervals.index, self.months["used"]
+        return (
+            f"<Sky at {self.latitude:g}, {self.longitude:g}: {len(starts):,} intervals from {starts[0]:%Y-%m-%d} to "
+            f"{starts[-1]:%Y-%m-%d} UTC, {used.sum()} of {len(used)} months used, albedo {self.albedo:g}>"
+        )
+
 
 def prepare_sky(
     frame: pd.DataFrame,

@@ -21,29 +21,14 @@ from solarcore.sky.prepare import Sky
 from solarcore.sky.record import Record, kind_of_frame
 from solarcore.studies.climates import Climate, FilledClimate, HourlyClimate, MonthlyClimate, SyntheticClimate
 from solarcore.studies.installations import installations, plant_of
+from solarcore.studies.result_columns import COLUMNS, empty_table
 from solarcore.studies.scoring import measured_planes, model_scores
 from solarcore.studies.study import Study
-from solarcore.tabulate import rounded
+from solarcore.tabulate import NamedTables, rounded
 from solarcore.variables import Basis, Kind
 
 Tables = dict[str, pd.DataFrame]
 
-TABLES = (
-    "recommendations",
-    "optimum_angles",
-    "optimum_by_azimuth",
-    "optimum_orientation",
-    "optimum_by_year",
-    "tilted_irradiation",
-    "tilted_daily",
-    "schedules",
-    "schedule_gains",
-    "model_deviation",
-    "tilt_fits",
-    "model_scores",
-    "coverage",
-    "installations",
-)
 _DEFAULT_MONTHLY_MODEL = "klein_theilacker"  # the library's; the commands always name a model
 
 
@@ -97,7 +82,7 @@ def analyze(
     dict of str to pandas.DataFrame
         The result tables by name, shaped like the store's without `site`, `source` and `run_id`; `docs/tables.md`
         describes them. A column's name ends in its unit, such as `_deg`, `_kwh_m2` or `_pct`. A table that the data
-        cannot give is empty; `coverage` shows which months are missing.
+        cannot give has its columns and no rows; `coverage` shows which months are missing.
 
     Raises
     ------
@@ -117,7 +102,7 @@ def analyze(
         beam_is_shaded=beam_is_shaded,
         system=System(losses, temperature_coefficient, efficiency),
     )
-    return result_tables(frame, latitude, longitude, choices)
+    return NamedTables(result_tables(frame, latitude, longitude, choices))
 
 
 def result_tables(frame: pd.DataFrame, latitude: float, longitude: float, choices: Choices) -> Tables:
@@ -129,7 +114,7 @@ def result_tables(frame: pd.DataFrame, latitude: float, longitude: float, choice
             tables["installations"] = installations(plant_of(record), latitude)
     if record.sky and measured_planes(frame):
         tables["model_scores"] = model_scores(record.sky, frame)
-    return {name: rounded(tables.get(name, pd.DataFrame())) for name in TABLES}
+    return {name: rounded(tables[name]) if len(tables.get(name, ())) else empty_table(name) for name in COLUMNS}
 
 
 def _tables_of_light(record: Record) -> Tables:
