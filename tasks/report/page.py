@@ -9,9 +9,9 @@ from plotly.offline import get_plotlyjs
 from solarcore.studies.ensemble import ENSEMBLE
 from tasks import now
 from tasks.report.answers import facing, place
+from tasks.report.credits import providers_of
 from tasks.report.html.across import compare
 from tasks.report.html.chart import Chart
-from tasks.report.html.credits import providers_of
 from tasks.report.html.evidence import Evidence, evidence_for
 from tasks.report.html.site_charts import charts_of
 from tasks.store.migrations import Connection
@@ -41,7 +41,7 @@ def render_report(connection: Connection, sites: list[str]) -> str:
     return _render(
         sites=by_site,
         across=compare(connection, [source.evidence for own in by_site.values() for source in own]),
-        providers=providers_of(found),
+        providers=providers_of(connection, sites),
         models=models,
     )
 

@@ -36,10 +36,6 @@ _CHART_FACTS = {
     "schedules": "SELECT * FROM schedules WHERE {feed} AND {model} ORDER BY month",
     "horizon": "SELECT site, source, azimuth_deg, elevation_deg FROM horizons JOIN feeds USING (site) WHERE {feed}",
     "checks": "SELECT * FROM quality_checks WHERE {feed} AND {run} ORDER BY outcome = 'pass', check_name",
-    "replies": """
-        SELECT site, source, origin, how ->> 'format' AS format, how ->> 'version' AS version,
-            received_at::DATE AS received_on, origin LIKE '____-__-__ to ____-__-__' AS fetched
-        FROM replies WHERE {feed}""",
 }
 
 

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from tasks.report.html.evidence import Evidence
-from tasks.store.select import Row
+from tasks.store.migrations import Connection
+from tasks.store.select import Row, rows
 
 # By how the name of the format begins.
 _PROVIDERS = {
@@ -26,17 +26,20 @@ _PAPERS = (
 )
 _UNNAMED = "Imported files that name no provider"
 _GEONAMES = "Cities that were looked up by name: GeoNames (CC BY 4.0)."
+_REPLIES = """
+    SELECT DISTINCT origin, how ->> 'format' AS format, how ->> 'version' AS version,
+        received_at::DATE AS received_on, origin LIKE '____-__-__ to ____-__-__' AS fetched
+    FROM replies SEMI JOIN coverage USING (site, source) WHERE site IN (SELECT unnest(?))"""
 
 
-def providers_of(found: list[Evidence]) -> list[str]:
-    """Write one sentence for each provider whose data the page rests on."""
+def providers_of(connection: Connection, sites: list[str]) -> list[str]:
+    """Write one sentence for each provider whose data these sites' results rest on."""
     replies: dict[str, list[Row]] = defaultdict(list)
-    for evidence in found:
-        if evidence.facts["coverage"]:
-            for reply in evidence.facts["replies"]:
-                replies[_provider(reply)].append(reply)
+    for reply in rows(connection, _REPLIES, [sites]):
+        replies[_provider(reply)].append(reply)
     credits = [_credit(provider, replies[provider]) for provider in sorted(replies)]
-    return [*credits, _GEONAMES] if any(evidence.feed["country"] for evidence in found) else credits
+    cities = rows(connection, "FROM sites WHERE country <> '' AND site IN (SELECT unnest(?)) LIMIT 1", [sites])
+    return [*credits, _GEONAMES] if cities else credits
 
 
 def _provider(reply: Row) -> str:
