@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING
 
 from flows import dask_cluster
@@ -28,13 +28,19 @@ def run_plan(home: Home, plan: Plan, data_docs: bool) -> int:
     if plan.settings.dask_address:
         dask_cluster.check_ready(launch.is_available(home))
 
-    with progress(plan.flow.title()) as advance, launch.prefect_server(home, say, plan.settings.urls) as server:
+    with ExitStack() as stack:
+        advance = stack.enter_context(progress(plan.flow.title()))
+        server = stack.enter_context(launch.prefect_server(home, say, plan.settings.urls))
         with importing():
+            from prefect.settings import PREFECT_API_URL, temporary_settings
+
             from flows.caller import Caller
             from flows.deployments import CommandFlow, PartlyFailedError
             from flows.runners import head_start
             from flows.server.history import hand_over
 
+        # Prefect reads its address once, and in a notebook an earlier command has had another server.
+        stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}))
         published = None
         try:
             with head_start(jobs, plan.settings) if server.process else nullcontext() as workers:
@@ -42,7 +48,7 @@ def run_plan(home: Home, plan: Plan, data_docs: bool) -> int:
                 caller = Caller(home, say, advance, data_docs, workers)
                 state = CommandFlow(plan.flow)(plan, caller, return_state=True)
             try:
-                summary = state.result()
+                summary = state.result(_sync=True)  # type: ignore[call-overload]  # even inside an event loop
             except PartlyFailedError as error:
                 summary = error.summary
             published = state.state_details.flow_run_id

@@ -112,8 +112,11 @@ def open_snapshot(home: Home, path: Path, verify: bool = False) -> Iterator[Conn
 
 
 def _confined(connection: Connection) -> Connection:
+    # In a notebook without ipywidgets the bar is off, and DuckDB refuses even to switch it off.
+    if connection.execute("SELECT current_setting('enable_progress_bar')").fetchall() == [(True,)]:
+        connection.execute("SET enable_progress_bar = false")
     # The store's times are UTC, and must compare rightly with a zone-aware one whatever the machine's zone.
-    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false; SET enable_external_access = false")
+    connection.execute("SET TimeZone = 'UTC'; SET enable_external_access = false")
     return connection.execute("SET lock_configuration = true")
 
 
