@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli import designing, loading, one_file, queries, upkeep
+from flows.cli import designing, documents, extracts, loading, one_file, queries, upkeep
 from flows.cli.amending import amended
 from flows.cli.terminal import say
 from solarcore.errors import InputError
@@ -25,7 +25,8 @@ app = typer.Typer(
 
 _COMMANDS = {
     "Load": (loading.demo, loading.backfill, loading.import_, loading.nightly, loading.serve),
-    "Look": (queries.show, designing.design, queries.sql, queries.report, queries.series, queries.fit, queries.models),
+    "Look": (queries.show, designing.design, extracts.sql, extracts.series, queries.fit, queries.models),
+    "Hand on": (documents.report, documents.export),
     "One file, no store": (one_file.analyze, one_file.evaluate),
     "Maintain": (upkeep.status, loading.recompute, upkeep.pause, upkeep.remove, upkeep.restore),
 }

@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Context, Option
 
 from flows.cli import options, views
-from flows.cli.queries import write_report
+from flows.cli.documents import write_report
 from flows.cli.reading import reads_files
 from flows.cli.terminal import put, say
 from flows.startup import importing

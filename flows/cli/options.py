@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -26,5 +25,4 @@ Diffuse = Annotated[
 SourceLabel = Annotated[str | None, Option("--source", metavar="LABEL", help="Store under this source label.")]
 Ground = Annotated[Literal["isotropic", "temps-coulson"], Option(help="How the ground reflects.")]
 TableOrJson = Annotated[Literal["table", "json"], Option("--format", help="How to print the result.")]
-Output = Annotated[Path | None, Option(metavar="FILE", help="Write to this file; its extension sets the format.")]
 DataDocs = Annotated[bool, Option("--data-docs", help="Write Great Expectations' Data Docs for this run.")]

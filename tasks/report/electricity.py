@@ -24,8 +24,7 @@ def electricity_lines(feed: Row, installations: list[Row], estimated: bool) -> l
     text = f"{single['yield_kwh_kwp']:,.0f} kWh/kWp a year from a single plane at {single['tilt_deg']}°"
     if feed["horizon_source"]:
         text += f", after the {single['shading_loss_pct'] or 0:.1f}% that the horizon takes"
-    has_temp_air, has_wind = (name in (single["checks"] or ()) for name in WEATHER)  # each is checked if it is there
-    if assumed := assumed_weather(feed, has_temp_air, single["temperature_assumed"], not has_wind, estimated):
+    if assumed := weather_note(feed, single, estimated):
         text += f"; {assumed}"
     rows = (
         f"{row['tilt_deg']}° at GCR {row['gcr']:g} ({more(row):+.1f}%)"
@@ -38,6 +37,12 @@ def electricity_lines(feed: Row, installations: list[Row], estimated: bool) -> l
         ("Rows", f"the best tilt, and the yield against that plane: {', '.join(rows)}"),
         ("Tracker", f"against that plane, {trackers}"),
     ]
+
+
+def weather_note(feed: Row, installation: Row, estimated: bool) -> str:
+    """Say what weather the yield of a stored installation assumes. Empty if none."""
+    has_temp_air, has_wind = (name in (installation["checks"] or ()) for name in WEATHER)  # each is checked if there
+    return assumed_weather(feed, has_temp_air, installation["temperature_assumed"], not has_wind, estimated)
 
 
 def assumed_weather(feed: Row, has_temp_air: bool, lacks_temp_air: bool, lacks_wind: bool, estimated: bool) -> str:

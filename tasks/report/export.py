@@ -27,6 +27,11 @@ def write_json(document: Any, stream: TextIO) -> None:
     stream.write("\n")
 
 
+def json_text(value: Any) -> str:
+    """Spell a value as one line of the same JSON."""
+    return json.dumps(_plain(value), ensure_ascii=False, allow_nan=False)
+
+
 def _plain(value: Any) -> Any:
     match value:
         case dict():

@@ -1,8 +1,11 @@
 """A user's SQL, which may read and nothing else."""
 
+import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from itertools import islice
+from tempfile import TemporaryFile
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -16,6 +19,7 @@ from tasks.store.migrations import Connection
 
 # MULTI is a PIVOT that finds its own columns. The connection is read-only: this is for a clear message.
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
+_BATCH_ROWS = 10_000
 _WAKE_SECONDS = 0.05  # Ctrl-C does not end a wait on Windows, nor elsewhere if it lands in another thread
 
 T = TypeVar("T")
@@ -72,8 +76,20 @@ def interruptibly(connection: Connection, call: Callable[[], T]) -> T:
 
 
 def records(result: Connection) -> Iterator[tuple[Any, ...]]:
-    while batch := interruptibly(result, lambda: result.fetchmany(10_000)):
+    while batch := interruptibly(result, lambda: result.fetchmany(_BATCH_ROWS)):
         yield from batch
+
+
+@contextmanager
+def spooled(found: Iterator[T], up_to: int) -> Iterator[tuple[int, Iterator[T]]]:
+    """Fetch at most `up_to` records into a temporary file. Give their number, and the records again."""
+    with TemporaryFile() as file:
+        sizes, wanted = [], islice(found, up_to)
+        while batch := list(islice(wanted, _BATCH_ROWS)):
+            pickle.dump(batch, file)
+            sizes.append(len(batch))
+        file.seek(0)
+        yield sum(sizes), (record for _ in sizes for record in pickle.load(file))
 
 
 def arrow_batches(connection: Connection, sql: str) -> Iterator[Any]:

@@ -106,7 +106,7 @@ def test_ctrl_c_before_any_site_is_finished_changes_nothing(user, provider, call
 ENDLESS = "SELECT count(*) FROM irradiance a, irradiance b, irradiance c WHERE a.ghi_w_m2 + b.ghi_w_m2 > c.ghi_w_m2"
 
 
-@pytest.mark.parametrize("output", [None, "rows.parquet"])
+@pytest.mark.parametrize("output", [None, "rows.parquet", "rows.xlsx"])
 def test_ctrl_c_in_a_query(demo, tmp_path, output):
     call = ("sql", ENDLESS, *(("--output", tmp_path / output) if output else ()))
     command = User(demo.home).start(*call, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
@@ -117,7 +117,7 @@ def test_ctrl_c_in_a_query(demo, tmp_path, output):
     finally:
         command.kill()
     assert command.returncode == 130
-    assert not list(tmp_path.glob("*parquet*"))
+    assert not list(tmp_path.glob("*rows*"))
 
 
 def test_ctrl_c_before_the_query_has_begun():
