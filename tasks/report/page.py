@@ -9,9 +9,9 @@ from plotly.offline import get_plotlyjs
 from solarcore.studies.ensemble import ENSEMBLE
 from tasks import now
 from tasks.report.answers import facing, place
+from tasks.report.credits import providers_of
 from tasks.report.html.across import compare
 from tasks.report.html.chart import Chart
-from tasks.report.html.credits import providers_of
 from tasks.report.html.evidence import Evidence, evidence_for
 from tasks.report.html.overview import land, map_sites
 from tasks.report.html.site_charts import charts_of
@@ -46,7 +46,7 @@ def render_report(connection: Connection, sites: list[str]) -> str:
         found=in_order,
         map_sites=map_sites(in_order),
         across=compare(connection, in_order),
-        providers=providers_of(found),
+        providers=providers_of(connection, sites),
         models=models,
     )
 

@@ -108,7 +108,7 @@ ENDLESS = "SELECT count(*) FROM irradiance a, irradiance b, irradiance c WHERE a
 
 
 @posix_only
-@pytest.mark.parametrize("output", [None, "rows.parquet"])
+@pytest.mark.parametrize("output", [None, "rows.parquet", "rows.xlsx"])
 def test_ctrl_c_in_a_query(demo, tmp_path, output):
     call = ("sql", ENDLESS, *(("--output", tmp_path / output) if output else ()))
     command = User(demo.home).start(*call, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
@@ -119,7 +119,7 @@ def test_ctrl_c_in_a_query(demo, tmp_path, output):
     finally:
         command.kill()
     assert command.returncode == 130
-    assert not list(tmp_path.glob("*parquet*"))
+    assert not list(tmp_path.glob("*rows*"))
 
 
 def test_ctrl_c_before_the_query_has_begun():
