@@ -84,7 +84,7 @@ def series(
         else:
             with text_stream(path) as stream:
                 for index, frame in enumerate(frames):
-                    frame.to_csv(stream, header=not index, index=False, date_format="%Y-%m-%dT%H:%M:%SZ")
+                    frame.to_csv(stream, header=not index, index=False, date_format=_UTC, lineterminator="\n")
 
 
 def _write_query_sheet(names: list[str], found: Iterator[tuple[Any, ...]], path: Path) -> None:
