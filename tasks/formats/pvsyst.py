@@ -35,8 +35,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         cause = f"it has no horizontal irradiance, only {listed(table.names)}"
         raise Refusal(f"{cause}: export it again with GlobHor and DiffHor", table.header_lines)
     order: DateOrder = "month-first" if document.find(r"\bto 12/31/") else "day-first"
-    metadata = FileMetadata("PVsyst export", label="start", totals=True, columns=columns)
-    rows, metadata = read_rows(table, metadata, replace(options, date_order=options.date_order or order))
+    metadata = FileMetadata("PVsyst export", label="start", date_order=order, totals=True, columns=columns)
+    rows, metadata = read_rows(table, metadata, options)
     return to_series(rows, replace(metadata, typical="time" in rows and _is_typical(rows["time"])), options)
 
 

@@ -34,10 +34,10 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         station_header("SolarAnywhere CSV", cells[1], *cells[about - 4 : about]),
         label=_label(document, options),
         typical=document.find(_TYPICAL) is not None,
+        date_order="month-first",
         fill_value=9999,
         columns=own_names(document, **_NAMES),
     )
-    options = replace(options, date_order=options.date_order or "month-first")
     return read_station_table(irradiance_table(document, options, metadata.columns), metadata, options)
 
 

@@ -1,7 +1,6 @@
 """Solargis's CSV: a time series or a typical year, under comments that describe each column."""
 
 import re
-from dataclasses import replace
 
 from tasks.formats.parsing.choice import asked_columns
 from tasks.formats.parsing.document import Document
@@ -26,7 +25,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     units = {role: document.find(rf"^\W*{re.escape(name)} - [^\[]*\[([^\]]+)\]") for role, name in named.items()}
     clock = document.find(r"^\W*Time - (.*)") or ""
     zone = re.search(r"(?i)time reference\W*((?:UTC|GMT) ?(?:[-+] ?\d+(?:[:.]\d+)?)?)", clock)
-    label = next((label for label, words in _LABELS.items() if re.search(rf"(?i)\b(?:{words}) of\b", clock)), None)
+    label = next((label for label, words in _LABELS.items() if re.search(rf"(?i)\b(?:{words})\b", clock)), None)
     metadata = FileMetadata(
         "Solargis CSV",
         latitude=document.number(r"^\W*Latitude"),
@@ -36,11 +35,11 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         zone=zone[1] if zone else None,
         label=label or "middle",
         units={role: unit for role, unit in units.items() if unit},
+        date_order="day-first",
         totals=True,
         fill_value=document.number(r"^\W*GHI - .*no data value") or _NO_DATA,
         columns=columns,
     )
     if clock and not label and not options.label:
         metadata = metadata.noting("the header does not say what a stamp marks, and Solargis's default is the middle")
-    options = replace(options, date_order=options.date_order or "day-first")
     return read_table(irradiance_table(document, options, columns), metadata, options)

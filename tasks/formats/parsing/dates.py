@@ -6,6 +6,7 @@ from datetime import date
 from itertools import permutations
 
 from tasks.errors import Need
+from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import folded
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.units import squash
@@ -73,7 +74,7 @@ def _day(parts: dict[str, str]) -> date | None:
     return found if FIRST_YEAR <= found.year <= LAST_YEAR else None
 
 
-def parse_dates(lines: Mapping[str, int], order: DateOrder | None, unbroken: bool) -> tuple[list[date], str]:
+def parse_dates(lines: Mapping[str, int], order: DateOrder | None, metadata: FileMetadata) -> tuple[list[date], str]:
     """Parse dates, each given with its line, in the one order that fits them all. Also return a note on the order."""
     possible = {text: possible_dates(text) for text in lines}
     for text, days in possible.items():
@@ -93,13 +94,15 @@ def parse_dates(lines: Mapping[str, int], order: DateOrder | None, unbroken: boo
         cause = f"is not {order}: check --date-order" if order else "is not in the order of the other dates: mend it"
         raise Refusal(f"the date {quoted(text)} {cause}", lines[text])
 
+    if (own := _ORDERS.get(metadata.date_order or "", "")) in fitting:
+        fitting = {own: fitting[own]}
     spans = {candidate: (max(days) - min(days)).days for candidate, days in fitting.items()}
     if "ymd" in fitting and len(fitting) > 1:  # two-digit years come last, unless that scatters the days
         rivals = min(span for candidate, span in spans.items() if candidate != "ymd")
         year_first = fitting.pop("ymd")
         fitting = {"ymd": year_first} if 5 * spans["ymd"] < rivals else fitting
     if len(fitting) == 2 and fitting["dmy"] != fitting["mdy"]:
-        if not unbroken or spans["dmy"] == spans["mdy"]:
+        if not metadata.unbroken or spans["dmy"] == spans["mdy"]:
             text = next(text for text, a, b in zip(lines, *fitting.values(), strict=True) if a != b)
             remedy = "give --date-order day-first or month-first"
             raise Refusal(

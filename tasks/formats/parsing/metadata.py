@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from tasks.formats.site_series import Label
+from tasks.formats.site_series import DateOrder, Label
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class FileMetadata:
     units: dict[str, str] = field(default_factory=dict)  # by column; the rest follow `ghi`
     totals: bool = False  # a month's energy is its sum, where the unit names no period
     fill_value: float | None = None  # besides the negative ones that every format uses
+    date_order: DateOrder | None = None  # the format's own, which a spreadsheet may have changed
     unbroken: bool = False  # the days follow one another, which resolves their order
     typical: bool = False
     terrain_shade: bool = False  # as in `SiteSeries`

@@ -21,7 +21,7 @@ _A_LEAP_YEAR = 1992
 _DAY = 86400
 _SERIAL_OF_1970 = 25569  # spreadsheets count days from the end of 1899
 _DATE_THEN_CLOCK = r"^(?P<date>.*?)(?:[ T_,]+(?P<clock>\d{1,2}(?:[:h]\d\d| ?[AaPp]\.?[Mm]).*))?$"
-_COMPACT = r"^((?:19\d\d|20\d\d|2100)\d{4})[ T:_]?(\d\d)(\d\d)?(\d\d)?(Z|[-+][\d:]+)?$"
+_COMPACT = r"^((?:19\d\d|20\d\d|2100)\d{4})[ T:_]?(\d\d)(?::?(\d\d))?(\d\d)?(Z|[-+][\d:]+)?$"
 _COUNT = r"\d{5}(?:[.,]\d+)?|[1-4]?\d{9}(?:\d{3}|\.0+)?"  # serial days, or Unix time
 _UNIX_END = np.datetime64(f"{LAST_YEAR + 1}", "s").astype(np.int64)
 _TEN_THEN_CLOCK = r"^[-./\d]{10}[T ]\d\d:\d\d[-+:.Z\d]{0,30}$"
@@ -145,7 +145,7 @@ def _from_stamps(
     # Millions of stamps are made of a few thousand dates and clock times, and each of those is read once.
     dates, clocks = _split_stamps(text)
     first_lines = dates.drop_duplicates()
-    days, note = parse_dates(dict(zip(first_lines, first_lines.index, strict=True)), order, metadata.unbroken)
+    days, note = parse_dates(dict(zip(first_lines, first_lines.index, strict=True)), order, metadata)
     midnights = np.array(days, "datetime64[s]")[pd.factorize(dates)[0]]
     clock = _each_clock(clocks)
     times = midnights + clock["seconds"].to_numpy().round().astype("timedelta64[s]")
