@@ -7,7 +7,7 @@ import pandas as pd
 
 from solarcore.periods import MAX_ESTIMATED_MONTHS
 from tasks.formats.parsing.choice import asked_columns, choose_columns, named_columns, unit_in
-from tasks.formats.parsing.column_guesses import check_named, lacking_ghi
+from tasks.formats.parsing.column_guesses import check_named, check_remark, lacking_ghi
 from tasks.formats.parsing.columns import LIGHT, PLACE, Column, find_columns, only_column, roles_in
 from tasks.formats.parsing.dates import month_of
 from tasks.formats.parsing.document import Document
@@ -20,6 +20,7 @@ from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash
 from tasks.formats.parsing.vocabulary import is_sloped, may_be_ghi
+from tasks.formats.power_names import names_ghi
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL
 
@@ -70,6 +71,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     measured = [column for role in ("ghi", "dhi", "bhi") if (column := only_column(chosen, role))]
     if not measured or measured[0].role != "ghi":
         raise lacking_ghi(quantities)
+    check_remark(quantities, measured[0].name, options)
     if unit := _unit_beside(table, data[labels == measured[0].name], texts):
         metadata = replace(metadata, units={"ghi": unit})
 
@@ -81,7 +83,9 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 
 def is_summary(document: Document) -> bool:
     """Tell whether a sheet has this layout alone, and so yields to a sheet with a row for each time."""
-    across = find_table(document, lambda names: _is_header(names) and "parameter" not in map(squash, names))
+    across = find_table(document, _is_header)
+    if across and "parameter" in map(squash, across.names) and names_ghi(document):
+        return False  # NASA POWER's
     return bool(across) and not find_table(document, is_irradiance_header)
 
 

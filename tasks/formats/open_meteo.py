@@ -11,16 +11,18 @@ import pandas as pd
 
 from tasks.formats.own_names import first_names, holds_light
 from tasks.formats.parsing.choice import asked_columns
+from tasks.formats.parsing.columns import has_time, roles_in
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.json_members import json_number, json_object, wrong_type
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import Refusal, listed, quoted
-from tasks.formats.parsing.rows import read_rows
+from tasks.formats.parsing.rows import is_irradiance_header, read_rows
 from tasks.formats.parsing.table import Table, find_table, split
 from tasks.formats.parsing.to_means import long_step
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import squash
+from tasks.formats.parsing.weather_columns import leaving_out
 from tasks.formats.parsing.zones import offset_text, parse_zone
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.formats.tmy import station_header
@@ -53,20 +55,33 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         raise
 
 
+def without_doubtful_wind(rows: pd.DataFrame, metadata: FileMetadata) -> tuple[pd.DataFrame, FileMetadata]:
+    """Leave out the wind of a plain table in Open-Meteo's names, as its clients save it: without units."""
+    name = metadata.columns.get("wind_speed")
+    if name not in _WEATHER["wind_speed"] or "wind_speed" in metadata.units:
+        return rows, metadata
+    if metadata.columns.get("ghi") != _LIGHT["ghi"]:
+        return rows, metadata
+    cause = f"{quoted(name)} names no unit, and Open-Meteo's is km/h unless another was asked for"
+    refusal = Refusal(f'{cause}: give --column "wind_speed={name} (km/h)", or that other unit')
+    return rows.drop(columns="wind_speed"), leaving_out("wind_speed", refusal, metadata)
+
+
 def _read_csv(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     if re.match(rb"\s*\[\s*\{", document.body):  # its JSON for several places is a list
         raise Refusal(_SEVERAL)
-    if document.find(r'"utc_offset_seconds" *:'):
-        raise Refusal("it is Open-Meteo's JSON with other text before it: remove all but the JSON")
     about = find_table(document, lambda names: {"latitude", "utcoffsetseconds"} <= set(map(squash, names)))
-    if not about or "time" in (keys := list(map(squash, about.names))):
+    if not about or has_time(roles_in(about.names)):
+        return None  # a plain table with its place and offset on every row
+    tables, keys = _csv_tables(document, about.delimiter), list(map(squash, about.names))
+    if not tables and find_table(document, is_irradiance_header):
         return None
     below = [split(line, about.delimiter) for line in document.head[about.header_lines :] if squash(line)]
     if "locationid" in keys and "".join(below[1][:1] if len(below) > 1 else "").isdigit():
         raise Refusal(_SEVERAL)
     site = dict(zip(keys, below[0] if below else [], strict=False))
     metadata = _metadata("CSV", *(site.get(key, "") for key in ("utcoffsetseconds", *_PLACE)))
-    return _series(_csv_tables(document, about.delimiter), metadata, options)
+    return _series(tables, metadata, options)
 
 
 def _metadata(container: str, offset: str, *place: str) -> FileMetadata:
@@ -79,7 +94,7 @@ def _metadata(container: str, offset: str, *place: str) -> FileMetadata:
 def _csv_tables(document: Document, delimiter: str) -> list[Table]:
     """Find the tables of hours, days and so on, which follow one another. The longest comes first."""
     body, starts = document.body, dict[bytes, int]()
-    for match in re.finditer(rb"(?im)^(?=[^\d\n]).*\btime\b.*", body):
+    for match in re.finditer(rb"(?im)^(?=[^\d\n]).*\b(?:time|date)\b.*", body):
         starts.setdefault(match[0], match.start())
         if len(starts) > 2 * len(_BLOCKS):
             break

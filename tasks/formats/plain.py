@@ -1,12 +1,13 @@
 """Any table with a time and a GHI column."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
-from tasks.formats import months_across
-from tasks.formats.parsing.column_guesses import lacking_ghi, lacking_time
-from tasks.formats.parsing.columns import PLACE, role_of, roles_in
+from tasks.formats import months_across, open_meteo
+from tasks.formats.parsing.column_guesses import check_remark, lacking_ghi, lacking_time, remark_in
+from tasks.formats.parsing.columns import LIGHT, PLACE, role_of, roles_in
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import NoTable, Refusal, quoted
@@ -14,9 +15,10 @@ from tasks.formats.parsing.rows import irradiance_table, read_rows
 from tasks.formats.parsing.shape import with_tabs_for_blanks
 from tasks.formats.parsing.table import Table, split
 from tasks.formats.parsing.to_series import HIGHEST_FILL_VALUE, to_series
-from tasks.formats.parsing.units import parse_unit
 from tasks.formats.parsing.vocabulary import is_level, is_tilted, names_plane
 from tasks.formats.site_series import ReadOptions, SiteSeries
+
+_LEGEND_UNIT = re.compile(r"(?:[(\[](?:in )?|\bin )([^()\[\]]{1,30}?)(?:[)\]]|[ .,;\t]*$)")
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
@@ -43,7 +45,18 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
         metadata = metadata.noting(f"{empty}, so DHI and DNI stand in for it")
     if _lacks_clock(rows):
         raise lacking_time(table, "time")
-    return to_series(rows, metadata, options)
+    rows, metadata = open_meteo.without_doubtful_wind(rows, metadata)
+    return to_series(rows, _with_legend_units(table, metadata), options)
+
+
+def _with_legend_units(table: Table, metadata: FileMetadata) -> FileMetadata:
+    """Give a column of irradiance under a name of its own the unit that a legend states, as in `# Q : (in J/cm2)`."""
+    units = {}
+    for role, name in metadata.columns.items():
+        if role in LIGHT and not role_of(name)[0]:
+            stated = (text for text in _LEGEND_UNIT.findall(table.legend(name)) if re.search("(?i)m[-^*]*[2²]", text))
+            units |= {role: unit} if (unit := next(stated, None)) else {}
+    return replace(metadata, units=units | metadata.units)
 
 
 def _doubting_plane(table: Table, metadata: FileMetadata, options: ReadOptions) -> FileMetadata:
@@ -52,16 +65,13 @@ def _doubting_plane(table: Table, metadata: FileMetadata, options: ReadOptions) 
     A usual name, such as `Global radiation`, outweighs the lines around it, and gets only a note.
     """
     name = metadata.columns["ghi"]
-    bare, *brackets = (part.strip() for part in re.split(r"[()\[\]]+", name))
-    remark = " ".join(part for part in brackets if part and not parse_unit(part))
-    further = not role_of(name)[0]
-    if (names_plane(remark) and not options.units) or (further and remark and not is_level(name)):
-        raise lacking_ghi(table)
+    check_remark(table, name, options)
     lines = (line for line in table.document.head[: table.header_lines + 1] if not re.match(r'[" ]*\d', line))
     around = [line for line in lines if "ghi" not in roles_in(split(line, table.delimiter))]
-    if not (names_plane(remark) or (not is_level(bare) and is_tilted(" ".join(around)))):
+    bare = re.split(r"[(\[]", name)[0]
+    if not (names_plane(remark_in(name)) or (not is_level(bare) and is_tilted(" ".join(around)))):
         return metadata
-    if further:
+    if not role_of(name)[0]:
         raise lacking_ghi(table)
     return metadata.noting(f"{quoted(name)} is taken as horizontal, though the header speaks of a tilt")
 

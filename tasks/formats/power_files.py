@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from tasks.formats.own_names import own_names
-from tasks.formats.parsing.choice import asked_columns
+from tasks.formats.parsing.choice import asked_columns, named_columns
+from tasks.formats.parsing.column_guesses import check_named
 from tasks.formats.parsing.columns import plane_columns
 from tasks.formats.parsing.document import Document, text_document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
 from tasks.formats.parsing.refusal import Refusal, refuse_first, refusing
-from tasks.formats.parsing.rows import irradiance_table, no_ghi, read_rows, stopping_early
+from tasks.formats.parsing.rows import irradiance_table, no_ghi, read_rows, stopping_early, with_columns
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.power_json import read_json
-from tasks.formats.power_names import GHI, MONTH_KEYS, PARAMETERS, WEATHER_CODES, with_zone
+from tasks.formats.power_names import GHI, MONTH_KEYS, PARAMETERS, WEATHER_CODES, names_ghi, with_zone
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 _HALF_CELL_DEG = 0.5
@@ -38,6 +39,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         return read_json(document, options)
     has_header = document.find(r"-BEGIN HEADER-|^\W*NASA/POWER \w.* (?:Resolution|Data)") is not None
     wide = find_table(document, lambda names: {"PARAMETER", *MONTH_KEYS} <= {name.upper() for name in names})
+    if wide and not has_header and not names_ghi(document):
+        wide = None
     coded = wide or find_table(document, lambda names: len(names) > 1 and GHI in map(_code, names))
     if not has_header and not coded:
         return None
@@ -88,9 +91,13 @@ def _unfolded(
     names = [name.upper() for name in table.names]
     wanted = [name for name in ("PARAMETER", "YEAR", "LAT", "LON", *MONTH_KEYS) if name in names]
     cells = table.cells([names.index(name) for name in wanted]).rename(columns=lambda at: names[at])
+    asked, present = asked_columns(options.columns), list(cells["PARAMETER"].unique())
+    check_named(replace(table, names=present), asked)
+    codes = codes | {role: named_columns(role, name, present)[0].name for role, name in asked.items()}
+    metadata = with_columns(metadata, [], present, asked)
     roles = cells["PARAMETER"].str.upper().map({code.upper(): role for role, code in codes.items()})
     if not (roles == "ghi").any():
-        raise no_ghi(list(cells["PARAMETER"].unique()))
+        raise no_ghi(present)
     cells = cells[roles.isin(["ghi", "dhi"])]
     if {"LAT", "LON"} <= set(names):
         cells, metadata = _one_cell(cells, metadata, options)

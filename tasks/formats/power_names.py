@@ -13,6 +13,11 @@ WEATHER_CODES = {"temp_air": ("T2M",), "wind_speed": ("WS10M", "WS2M")}
 MONTH_KEYS = [month.upper() for month in MONTHS]
 
 
+def names_ghi(document: Document) -> bool:
+    """Tell whether POWER's code for GHI stands anywhere in a document. Anyone may head a column `Parameter`."""
+    return re.search(GHI.encode(), document.body, re.IGNORECASE) is not None
+
+
 def with_zone(metadata: FileMetadata, zone: str | None, document: Document) -> FileMetadata:
     """Set the time standard, from the file's name if need be: downloads from before 2024 give it only there."""
     if not zone and (named := re.search(r"_(LST|UTC)(?![A-Za-z+-])", document.name)):

@@ -19,7 +19,7 @@ WEATHER_COLUMNS = {"temp_air": "T2m", "wind_speed": "WS10m"}
 WEATHER_UNITS = {"temp_air": "°C", "wind_speed": "m/s"}
 
 _STATEMENT = rb'(Latitude|Longitude|Slope)(?: \(decimal degrees\))?:[\t ,;"]{0,9}([-0-9][0-9.]*)'
-_COPYRIGHT = rb'\n[-0-9",; \t]{0,40}PVGIS \(c\).*'
+_COPYRIGHT = rb'\n[-0-9",; \t]{0,40}PVGIS\W{1,2}\(c\).*'
 _PLACE = {
     "latitude": r"Latitude \(decimal degrees\)",
     "longitude": r"Longitude \(decimal degrees\)",

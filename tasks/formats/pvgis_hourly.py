@@ -68,7 +68,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
 
 def _is_header(names: list[str]) -> bool:
     keys = set(map(squash, names))
-    has_plane = bool({"G(i)", "Gb(i)"} & set(names)) or {"gi", "hsun"} <= keys
+    has_plane = bool({"G(i)", "Gb(i)"} & set(names)) or ("hsun" in keys and bool({"gi", "gbi"} & keys))
     return "time" in keys and has_plane and not has_own_light(names)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import takewhile, zip_longest
 
 from tasks.formats.own_names import first_names, holds_light
-from tasks.formats.parsing.column_guesses import lacking_ghi
+from tasks.formats.parsing.column_guesses import check_remark, lacking_ghi
 from tasks.formats.parsing.document import Document
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
@@ -36,6 +36,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         raise lacking_ghi(table)
     metadata = FileMetadata("Campbell TOA5", fill_value=_OVER_RANGE, columns=columns)
     rows, metadata = read_rows(table, metadata, options)
+    check_remark(table, metadata.columns.get("ghi", ""), options)
     name = metadata.columns.get("ghi") or metadata.columns.get("dhi", "")
     if (kind := processing.get(name, "")) in _NO_MEANS:
         raise Refusal(f"{quoted(name)} holds each interval's {kind}, not its mean: give --column ghi= an Avg column")
@@ -54,7 +55,6 @@ def _table(document: Document) -> tuple[Table, dict[str, str]] | None:
     bare, units, processing = [*described, [], [], []][:3]
     if not bare:
         raise Refusal("the names of its columns are missing under the TOA5 line: save it again", first)
-    units = [re.sub("(?i)watts?", "W", re.sub("(?i)met(?:er|re)s?", "m", unit)) for unit in units[: len(bare)]]
-    names = [f"{name} ({unit})" if unit else name for name, unit in zip_longest(bare, units, fillvalue="")]
+    names = [f"{name} ({unit})" if unit else name for name, unit in zip_longest(bare, units[: len(bare)], fillvalue="")]
     table = Table(document, names, delimiter, first + len(lines))
     return table, dict(zip(names, map(str.lower, processing), strict=False))

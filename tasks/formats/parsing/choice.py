@@ -69,7 +69,7 @@ def unit_in(role: str, name: str) -> str | None:
 
 
 def _known_unit(role: str, text: str) -> bool:
-    return bool(weather_unit(role, text) if role in WEATHER else parse_unit(text))
+    return bool(weather_unit(role, text) if role in WEATHER else parse_unit(text, further=True))
 
 
 def positions_of(name: str, names: list[str]) -> list[int]:

@@ -4,16 +4,17 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from tasks.formats.parsing.choice import choose_columns, named_columns, unit_in
+from tasks.formats.parsing.choice import asked_columns, choose_columns, named_columns, unit_in
 from tasks.formats.parsing.columns import column_need, role_of
 from tasks.formats.parsing.numerals import tidy
 from tasks.formats.parsing.refusal import NoTable, listed, quoted
 from tasks.formats.parsing.shape import first_cells
 from tasks.formats.parsing.stamps import holds_date
 from tasks.formats.parsing.table import Table
-from tasks.formats.parsing.units import split_brackets, squash
-from tasks.formats.parsing.vocabulary import is_sloped, may_be_ghi
+from tasks.formats.parsing.units import looks_like_unit, parse_unit, split_brackets, squash
+from tasks.formats.parsing.vocabulary import is_innocent, is_level, is_other_light, is_sloped, may_be_ghi
 from tasks.formats.parsing.zones import STANDARD_TIMES
+from tasks.formats.site_series import ReadOptions
 
 _MOST_NAMES = 60
 _SYMBOLS = ("g", "h", "q", "i", "rs", "rg")  # for sunlight, if they have its unit
@@ -32,12 +33,34 @@ def check_named(table: Table, asked: Mapping[str, str]) -> None:
             raise _refusal(table, message, role, guesses, sure)
 
 
+def check_remark(table: Table, name: str, options: ReadOptions) -> None:
+    """Refuse a GHI that was guessed from its name, if its brackets leave room for a plane or another kind of light."""
+    if "ghi" in asked_columns(options.columns) or not (remark := remark_in(name)):
+        return
+    usual = bool(role_of(name)[0])  # its brackets count as a unit, which --units replaces
+    # No list holds every word for a plane, so any remark is doubted unless the name says horizontal.
+    harmless = is_innocent(remark) and (is_level(name) or (usual and looks_like_unit(remark)))
+    if not harmless and not (usual and options.units):
+        raise lacking_ghi(table)
+
+
+def remark_in(name: str) -> str:
+    """Find what a name says from its first bracket on, besides a unit."""
+    role, unit = role_of(name)
+    if role and (not unit or parse_unit(unit)):  # all of it is understood, as in "Global (W/m²) Avg"
+        return ""
+    parts = (part.strip() for part in re.split(r"[()\[\]]+", name)[1:])
+    return " ".join(part for part in parts if part and not parse_unit(part, further=True))
+
+
 def lacking_ghi(table: Table) -> NoTable:
     """Refuse a table in which no column is surely GHI."""
     header = listed(table.names, _MOST_NAMES)
     if guesses := _guesses(table, "ghi"):
-        cause = f"no column among {header} is surely GHI, since {quoted(guesses[0])} may be on a tilted plane"
-        return _refusal(table, f"{cause}: if it is horizontal, name it with --column ghi=NAME", "ghi", guesses)
+        other = is_other_light(split_brackets(guesses[0])[1] or "")
+        doubt, sure = ("another kind of light", "GHI") if other else ("on a tilted plane", "horizontal")
+        cause = f"no column among {header} is surely GHI, since {quoted(guesses[0])} may be {doubt}"
+        return _refusal(table, f"{cause}: if it is {sure}, name it with --column ghi=NAME", "ghi", guesses, not other)
     cause = f"it has no all-sky global horizontal irradiance, only {header}"
     remedy = "name the column with --column ghi=NAME, or give a file with GHI (ALLSKY_SFC_SW_DWN at NASA POWER)"
     return _refusal(table, f"{cause}: {remedy}", "ghi", [])
@@ -73,20 +96,13 @@ def _guesses(table: Table, role: str) -> list[str]:
 def _may_hold(role: str, name: str, cells: list[str], table: Table) -> bool:
     if role == "ghi":
         symbol = squash(split_brackets(name)[0]) in _SYMBOLS and unit_in("ghi", name)
-        return bool(may_be_ghi(name) or symbol or may_be_ghi(_legend(table, name)))
+        return bool(may_be_ghi(name) or symbol or may_be_ghi(re.split("[(/]", table.legend(name))[0]))
     if role == "month":
         return [cell.lstrip("0") for cell in cells[:12]] == [str(month) for month in range(1, 13)]
     # Five digits are a spreadsheet's day, but more often a station's number or a pressure.
     dates = any(holds_date(cell) and not re.fullmatch(r"\d{5}(?:[.,]\d+)?", cell) for cell in cells[:5])
     clocks = name.upper() in STANDARD_TIMES or any(re.match(r"\d\d?:\d\d", cell) for cell in cells[:5])
     return dates if role == "date" else (clocks or dates) and role in ("time", "hour")
-
-
-def _legend(table: Table, name: str) -> str:
-    """Find what a line above the header says of a column, as in `# Q : Global radiation`."""
-    above = table.document.head[: table.header_lines]
-    matches = (re.match(rf"\W*{re.escape(name)}\s*[:=-] *(\w[^(/]*)", line) for line in above)
-    return next((match[1] for match in matches if match), "")
 
 
 def _stand_ins(table: Table) -> list[str]:

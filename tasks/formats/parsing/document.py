@@ -24,6 +24,7 @@ MAX_FILE_BYTES = 500_000_000
 PARQUET = b"PAR1"
 
 _HEAD_LINES, _HEAD_WIDTH = 200, 20_000
+_TEXT_THEN_JSON = re.compile(rb'(?:(?![{\[]).{0,200}\n){1,5}\{\s*"')
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Document:
     def json(self) -> dict[str, Any] | None:
         """Parse the body as a JSON object, or return None if it does not begin like one."""
         if not re.match(rb'\s*\{\s*["}]', self.body):
+            if _TEXT_THEN_JSON.match(self.body) and self.body[-20:].rstrip(b"`\n ").endswith(b"}"):
+                raise Refusal("it is JSON with other text before it: remove all but the JSON")
             return None
         try:
             with suppress(ValueError):  # the faster parser first; the standard one tells the line of a fault

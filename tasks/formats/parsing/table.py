@@ -51,6 +51,12 @@ class Table:
         filled = (frame != "").any(axis=1)
         return frame if filled.all() else frame[filled]
 
+    def legend(self, name: str) -> str:
+        """Find what a line above the header says of a column, as in `# Q : Global radiation`."""
+        above = self.document.head[: self.header_lines]
+        matches = (re.match(rf"\W*{re.escape(name)}\s*[:=-] *(\w.*)", line) for line in above)
+        return next((match[1] for match in matches if match), "")
+
     def _data(self) -> io.BytesIO:
         body = self.document.body
         if self.delimiter != "," and re.search(rb",\n", body[:100_000]):

@@ -13,6 +13,7 @@ from tasks.formats.parsing.refusal import Refusal, quoted
 Period = Literal["hour", "day", "month"]
 
 _WATT_HOURS = {"W": 1.0, "kW": 1e3, "Wh": 1.0, "kWh": 1e3, "J": 1 / 3600, "kJ": 1 / 3.6, "MJ": 1e3 / 3.6}
+_WATT_HOURS |= {"cal": 4.184 / 3600}
 _SYMBOLS = {symbol.lower(): symbol for symbol in _WATT_HOURS} | {"whr": "Wh", "kwhr": "kWh"}
 _PERIODS: dict[Period, str] = {
     "hour": "hour|hr|h",
@@ -22,7 +23,9 @@ _PERIODS: dict[Period, str] = {
 _PERIOD = f"(?:per)?({'|'.join(_PERIODS.values())})1?"
 _ARABIC = {"كيلو": "k", "ميجا": "m", "ميغا": "m", "واط": "w", "وات": "w", "جول": "j", "ساعة": "h", "م2": "m2"}
 _LAST_BRACKETS = re.compile(r"(.*\S)\s*[(\[]([^(\[]*)[)\]]")
-_UNIT = re.compile(rf"(k?whr?|k?w|[km]?j)(?:{_PERIOD})?(?:per)?(c?m2|sqm)(?:{_PERIOD})?")
+_SPELLED_OUT = {"kilo": "k", "mega": "m", "watts?": "w", "joules?": "j", "(?<=w)(?:hours?|saat)": "h"}
+_SPELLED_OUT |= {"met(?:er|re)s?": "m", "squarem|msquared": "m2", "^(?:langleys?|ly)": "calcm2"}
+_UNIT = re.compile(rf"(k?whr?|k?w|[km]?j|cal)(?:{_PERIOD})?(?:per)?(c?m2|sqm)(?:{_PERIOD})?")
 
 
 @dataclass(frozen=True)
@@ -51,13 +54,18 @@ def looks_like_unit(text: str) -> bool:
     return bool(re.search(r"(?i)[/°²^%]|m-?2|\b0[.,]1|\b(?:lux|lx|ly|langleys?|mv|bft|beaufort|k?wh?|[km]?j)\b", text))
 
 
-def parse_unit(text: str) -> Unit | None:
-    """Parse a unit in any spelling, or return None if it is not known."""
+def parse_unit(text: str, further: bool = False) -> Unit | None:
+    """Parse a unit, or return None if it is not known.
+
+    The further ones, calories and units in words, convert a column but never make it a rival of one in a usual unit.
+    """
     key = squash(text)
+    for words, symbol in _SPELLED_OUT.items() if further else ():
+        key = re.sub(words, symbol, key)
     if not key.isascii():
         key = re.sub("|".join(_ARABIC), lambda word: _ARABIC[word[0]], key)
     match = _UNIT.fullmatch("mjm2hr" if key == "mjhr" else key)  # POWER leaves the area out
-    if not match:
+    if not match or (match[1] == "cal" and not further):
         return None
     symbol, area, period = _SYMBOLS[match[1]], "cm²" if match[3] == "cm2" else "m²", match[2] or match[4]
     factor = _WATT_HOURS[symbol] * (1e4 if area == "cm²" else 1)
@@ -73,15 +81,15 @@ def resolve_units(
     """Choose each column's unit: the option's, else its own, else that of the horizontal columns, else none."""
     declared = {column: metadata.units[column] for column in columns if column in metadata.units}
     if option is not None:
-        if not (unit := parse_unit(option)):
+        if not (unit := parse_unit(option, further=True)):
             examples = "W/m2, Wh/m2, MJ/m2, kWh/m2/day, MJ/m2/day or kWh/m2/month"
             raise Refusal(f"--units {quoted(option)} is not a known unit: give one such as {examples}", 0, unit_need())
-        if others := sorted({text for text in declared.values() if parse_unit(text) != unit}):
+        if others := sorted({text for text in declared.values() if parse_unit(text, further=True) != unit}):
             metadata = metadata.noting(f"--units {unit.text} replaces the file's {quoted(others[0])}")
         return dict.fromkeys(columns, unit), metadata
     units = {}
     for column, text in declared.items():
-        if not (unit := parse_unit(text)):
+        if not (unit := parse_unit(text, further=True)):
             raise Refusal(f"the unit of {column.upper()}, {quoted(text)}, is not known: give --units", 0, unit_need())
         units[column] = unit
     shared = next((unit for column, unit in units.items() if not column.startswith("poa_")), None)
@@ -96,7 +104,7 @@ def unit_need(fitting: Sequence[str] = ()) -> Need:
 def fitting_units(peak: float, hours: float, units: Iterable[str], low_w_m2: float, high_w_m2: float) -> list[str]:
     """Keep the units in which the largest value of rows this long is a mean irradiance within bounds."""
     lengths = {"hour": 1, "day": 24, "month": 730, None: hours}
-    parsed = filter(None, map(parse_unit, units))
+    parsed = filter(None, (parse_unit(unit, further=True) for unit in units))
     fitting = (unit for unit in parsed if low_w_m2 <= peak * unit.wh_m2 / lengths[unit.per] <= high_w_m2)
     return [unit.text.replace("²", "2") for unit in fitting]
 

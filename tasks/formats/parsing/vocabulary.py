@@ -15,7 +15,7 @@ _DIFFUSE = "diffuse?|diffusa|difusa|difuz|yayili|daginik|(?:ال)?(?:منتشر|
 _DIRECT = "direc?t[ae]?|direkt|dogrudan|(?:ال)?مباشر"
 _NORMAL = "normale?|(?:ال)?عمودي"
 _FILLER = "daily|monthly|hourly|mean|average|avg|total|toplam|on|surface|gunluk|aylik|saatlik|ortalama|siddeti"
-_FILLER += "|متوسط|(?:ال)?(?:يومي|شهري)"
+_FILLER += "|gelen|dusen|شدة|متوسط|(?:ال)?(?:يومي|شهري)"
 
 
 def _phrase(*needed: str, also: str = "") -> str:
@@ -41,6 +41,7 @@ CALENDAR_NAMES = {
     "time": (
         "(?:datum|fecha|data|date|tarih|التاريخ)?(?:und|y|e|et|ve|و)?"
         "(?:(?:uhr)?zeit|stunde|hora|heure|saat|zaman|(?:ال)?(?:وقت|ساعة|زمن))|zeitstempel|zeitpunkt|horodatage|hh"
+        "|zamandamgasi"
     ),
     "year": "jahr|ano|annee|yil|(?:ال)?(?:سنة|عام)",
     "month": "monat|mes|mois|ay|aylar|(?:ال)?(?:شهر|اشهر|شهور)",
@@ -79,9 +80,14 @@ def names_plane(remark: str) -> bool:
     return is_sloped(remark) or bool(re.search(_BEARING, remark))
 
 
+def is_other_light(remark: str) -> bool:
+    """Tell whether words speak of something that GHI cannot be, such as a clear sky or a maximum."""
+    return bool(re.search(_OTHER_LIGHT, squash(remark)))
+
+
 def is_innocent(remark: str) -> bool:
     """Tell whether words leave room for GHI: they speak of no tilt, and of no other kind of light."""
-    return not names_plane(remark) and not re.search(_OTHER_LIGHT, squash(remark))
+    return not names_plane(remark) and not is_other_light(remark)
 
 
 def may_be_ghi(name: str) -> bool:

@@ -68,8 +68,23 @@ def test_a_column_that_was_renamed_to_ghi_is_read(read, name):
     pd.testing.assert_frame_equal(read(renamed, **options).frame, read(content, **options).frame)
 
 
-def test_open_meteos_column_may_be_renamed(read):
-    frame = read(lines(*OPEN_METEO, "time,GHI", "2021-06-01T12:00,500", "2021-06-01T13:00,600")).frame
+@pytest.mark.parametrize("name", ["solargis", "solaranywhere", "pvsyst"])
+def test_a_spreadsheet_may_have_turned_the_dates(read, name):
+    text, options = text_of(name).replace("Date (MM/DD/YYYY)", "Date"), LAYOUTS[name][3]
+    turned = re.sub(r"(?m)^(\d\d)[./](\d\d)[./]", r"\2/\1/", text)
+    assert turned != text
+    pd.testing.assert_frame_equal(read(turned, **options).frame, read(text, **options).frame)
+
+
+def test_solargis_may_word_its_label_otherwise_and_is_day_first_in_doubt(read):
+    above = "#Time - time reference UTC+0, stamp at the interval end", "#GHI - [Wh/m2]", "#Data:", "Date;Time;GHI"
+    frame = read(lines(*above, "01.06.2021;12:00;500", "01.06.2021;13:00;600"), **CAIRO).frame
+    assert frame["ghi"].to_dict() == {utc("2021-06-01 11:00"): 500, utc("2021-06-01 12:00"): 600}
+
+
+@pytest.mark.parametrize("header", ["time,GHI", "date,shortwave_radiation"])
+def test_open_meteos_column_may_be_renamed(read, header):
+    frame = read(lines(*OPEN_METEO, header, "2021-06-01T12:00,500", "2021-06-01T13:00,600")).frame
     assert frame["ghi"].to_dict() == {utc("2021-06-01 09:00"): 500, utc("2021-06-01 10:00"): 600}
 
 

@@ -30,6 +30,8 @@ def parsed(*rows, **options):
         ("", "Global radiation (vertical) [W/m2]", ""),
         ("", "Global (south) [W/m2]", ""),
         ("", "Rayonnement global (plan des capteurs) [W/m2]", ""),
+        ("", "Global (wall) [W/m2]", ""),
+        ("", "Global (1-axis)", ""),
         ("", "GHI (tilted) [W/m2]", ""),
         ("Messung auf geneigter Fläche", "Globalstrahlung", ""),
         ("", "Rayonnement global", ";plan incliné"),
@@ -41,6 +43,55 @@ def test_a_plane_that_may_be_tilted_is_read_only_when_named(above, name, below):
         parsed(*rows, **CAIRO_UTC)
     assert [need.option for need in refusal.value.needs] == ["--column"]
     assert parsed(*rows, columns=(f"ghi={name}",), **CAIRO_UTC).frame["ghi"].to_dict() == WATTS
+
+
+@pytest.mark.parametrize("name", ["GHI (clear sky)", "Horizontal radiation (diffuse)"])
+def test_another_kind_of_light_is_not_taken_for_an_unknown_unit(name):
+    with pytest.raises(IncompleteError, match="may be another kind of light") as refusal:
+        parsed(f"time;{name}", *HOURS, **CAIRO_UTC)
+    assert [need.value for need in refusal.value.needs] == ["ghi=GHI_COLUMN"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        (f"Parameter,{MONTHS}", "Global (wall) [kWh/m2/day]," + ",".join(map(str, MONTHLY_KWH))),
+        ("TOA5;Roof", "TIMESTAMP;Global(wall)", "TS;W/m^2", ";Avg", *HOURS),
+    ],
+)
+def test_a_remark_is_doubted_in_other_layouts(rows):
+    with pytest.raises(IncompleteError, match="may be on a tilted plane"):
+        parsed(*rows, **CAIRO_UTC)
+
+
+@pytest.mark.parametrize(("name", "units"), [("Global (W/m2) Avg", None), ("Global (CMP22)", "W/m2")])
+def test_a_harmless_remark(name, units):
+    assert parsed(f"time;{name}", *HOURS, units=units, **CAIRO_UTC).frame["ghi"].to_dict() == WATTS
+
+
+def test_a_column_in_a_further_unit_is_no_rival():
+    rows = (f"{row};31" for row in HOURS)
+    assert parsed("time;GHI (W/m2);GHI (cal/cm2)", *rows, **CAIRO_UTC).frame["ghi"].to_dict() == WATTS
+
+
+def test_an_offset_column_does_not_make_a_table_open_meteos():
+    rows = (f"{row};30.05;31.2;0" for row in HOURS)
+    series = parsed("timestamp;ghi;latitude;longitude;utc_offset_seconds", *rows, timezone="UTC")
+    assert series.frame["ghi"].to_dict() == WATTS
+
+
+def test_monthly_means_under_open_meteos_place():
+    rows = (f"{month},{ghi}" for month, ghi in enumerate(MONTHLY_KWH, 1))
+    series = parsed("latitude,longitude,utc_offset_seconds", "30,31,0", "month,ghi_kwh_m2_day", *rows, **CAIRO)
+    assert series.frame["ghi"].tolist() == pytest.approx(MONTHLY_KWH)
+
+
+def test_open_meteos_wind_without_a_unit_is_not_taken_as_metres_a_second():
+    rows = "date;shortwave_radiation;wind_speed_10m", *(f"{row};36" for row in HOURS)
+    series = parsed(*rows, **CAIRO_UTC)
+    assert "wind_speed" not in series.frame
+    offered = series.how["notes"].split('"')[1]
+    assert parsed(*rows, columns=(offered,), **CAIRO_UTC).frame["wind_speed"].tolist() == pytest.approx([10, 10])
 
 
 @pytest.mark.parametrize(("name", "noted"), [("Global radiation", True), ("GHI", False), ("GlobHor", False)])
@@ -70,6 +121,19 @@ def test_other_columns_beside_monthly_means(other):
     rows = (f"{month},{ghi},7" for month, ghi in enumerate(MONTHLY_KWH, 1))
     frame = parsed(f"month,global horizontal (kWh/m2/day),{other}", *rows, **CAIRO).frame
     assert frame["ghi"].tolist() == pytest.approx(MONTHLY_KWH)
+
+
+PARAMETERS = [["Parameter", *MONTHS.split(",")], ["T2M", *range(12)], ["GHI (kWh/m2/day)", *MONTHLY_KWH]]
+
+
+def test_a_column_of_parameters_does_not_make_a_table_powers():
+    series = parsed(*(",".join(map(str, row)) for row in PARAMETERS), **CAIRO)
+    assert (series.source, series.frame["ghi"].tolist()) == ("file", pytest.approx(MONTHLY_KWH))
+
+
+def test_a_sheet_of_parameters_yields_to_one_of_hours():
+    book = xlsx({"Summary": PARAMETERS, "Data": [["time", "ghi"], *(row.split(";") for row in HOURS)]})
+    assert parse_file(book, "a.xlsx", ReadOptions(**CAIRO_UTC))[0].frame["ghi"].to_dict() == WATTS
 
 
 def test_a_table_made_from_era5_is_read_by_its_own_columns():

@@ -7,7 +7,17 @@ import pytest
 from tasks.formats import read_file
 from tasks.formats.site_series import ReadOptions
 from tests.files import PVLIB_DATA, third_party
-from tests.unit.readers.samples import CAIRO, CAIRO_UTC, MONTHLY_KWH, cams_csv, hourly, lines, utc
+from tests.unit.readers.samples import (
+    CAIRO,
+    CAIRO_UTC,
+    MONTH_KEYS,
+    MONTHLY_KWH,
+    cams_csv,
+    hourly,
+    lines,
+    power_csv,
+    utc,
+)
 
 
 @pytest.mark.parametrize(
@@ -24,11 +34,45 @@ from tests.unit.readers.samples import CAIRO, CAIRO_UTC, MONTHLY_KWH, cams_csv, 
         ("التاريخ;الوقت;الإشعاع الشمسي الكلي (واط/م²)", 360),
         ("التاريخ;الساعة;الاشعاع الأفقي (كيلوجول/م2)", 100),
         ("date;time;GHI (roof) [kJ/m2]", 100),
+        ("Tarih;Saat;Yatay düzleme gelen güneş radyasyonu (watt/m²)", 360),
+        ("Tarih;Saat;Küresel güneş radyasyonu (cal/cm²)", 4184),
+        ("التاريخ;الوقت;شدة الإشعاع الشمسي الكلي", 360),
+        ("date;time;GHI (Watts per square metre)", 360),
+        ("date;time;GHI (kilojoules/m2)", 100),
+        ("date;time;GHI (langleys)", 4184),
     ],
 )
 def test_names_that_can_only_mean_ghi(read, header, watts):
     frame = read(lines(header, "13.06.2020;10:00;360", "13.06.2020;11:00;0"), **CAIRO_UTC).frame
     assert frame["ghi"].to_dict() == pytest.approx({utc("2020-06-13 10:00"): watts, utc("2020-06-13 11:00"): 0})
+
+
+@pytest.mark.parametrize(
+    ("legend", "watts"),
+    [
+        ("# Q : Global radiation (in J/cm2) during the hour", 1000),
+        ("# Q = global radiation (CMP22) in kJ/m²", 100),
+        ("# Q - global radiation [W m-2]", 360),
+        ("# Q : Global radiation in De Bilt (roof)", 360),
+    ],
+)
+def test_a_legend_gives_the_unit(read, legend, watts):
+    content = lines(legend, "MESS_DATUM;Q", "2020061310:00;360", "2020061311:00;0")
+    frame = read(content, columns=("ghi=Q",), **CAIRO_UTC).frame
+    assert frame["ghi"].to_dict() == pytest.approx({utc("2020-06-13 10:00"): watts, utc("2020-06-13 11:00"): 0})
+
+
+def test_a_row_of_powers_months_may_be_named(read):
+    rows = (f"ALLSKY_SFC_SW_DWN{',5' * 12}", f"CLRSKY_SFC_SW_DWN{',6' * 12}")
+    content = power_csv(",".join(["PARAMETER", *MONTH_KEYS]), *rows, units="kW-hr/m^2/day")
+    series = read(content, columns=("ghi=clrsky_sfc_sw_dwn",), units="kWh/m2/day")
+    assert series.frame["ghi"].tolist() == [6] * 12
+    assert "one of ALLSKY_SFC_SW_DWN, CLRSKY_SFC_SW_DWN" in read.refusal(content, columns=("dhi=absent",))
+
+
+def test_a_legends_factor_is_not_overlooked(read):
+    content = "# Q : Global radiation (in 0.1 J/cm2)\n" + hourly("time,Q")
+    assert "'0.1 J/cm2', is not known" in read.refusal(content, columns=("ghi=Q",), **CAIRO_UTC)
 
 
 @pytest.mark.parametrize(

@@ -98,6 +98,16 @@ def test_months_come_back_as_daily_means(read, write, seed):
     np.testing.assert_allclose(frame[["year", "ghi", "dhi"]].astype(float).T, [months.year, daily, daily * shares])
 
 
+def test_components_in_capitals_and_with_unbreakable_spaces(read):
+    text = hourly_csv(HOURS.rename(columns={"G(i)": "Gb(i)"}).assign(**{"Gd(i)": 100}))
+    changed = text.replace("Gb(i)", "GB(I)").replace("PVGIS (c)", "PVGIS\N{NO-BREAK SPACE}(c)")
+    assert read(changed).frame["ghi"].tolist() == [900.5, 1000]
+
+
+def test_json_under_other_text_is_named_as_such(read):
+    assert "JSON with other text before it" in read.refusal(lines("// saved by hand", hourly_json()))
+
+
 def test_a_month_without_kd_has_no_dhi(read):
     assert read(monthly_csv(MEANS.drop(columns="Kd"))).frame["dhi"].isna().all()
     assert read(monthly_csv(MEANS.assign(Kd=[-9999] + [0.4] * 11))).frame["dhi"].isna().sum() == 1
