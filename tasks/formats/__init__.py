@@ -8,7 +8,6 @@ from tasks.formats import (
     epw,
     era5,
     helioclim,
-    months_across,
     ninja,
     open_meteo,
     plain,
@@ -26,6 +25,7 @@ from tasks.formats import (
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.refusal import Refusal, quoted, refusing
 from tasks.formats.parsing.sheets import read_first_table
+from tasks.formats.sheet_order import in_reading_order
 from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 
 # Each gives None for a document that is not its own. What none of them knows is read as a plain table.
@@ -65,9 +65,7 @@ def load_file(path: Path) -> bytes:
 def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeries]:
     """Parse a file's bytes into one series for each of its sites."""
     with refusing(name):
-        documents = open_documents(content, name, options.sheet)
-        if len(documents) > 1:
-            documents = sorted(documents, key=months_across.is_summary)
+        documents = in_reading_order(open_documents(content, name, options.sheet))
         found = read_first_table(documents, lambda each: _read(each, options))
         for series in found:
             if not has_value(series.frame).any():

@@ -26,15 +26,18 @@ _FILL_VALUE = 9999
 _TYPICAL_SOURCES = r"(?i)TMY|IWEC|CWEC|TRY|SWERA|Meteonorm|\bMN\d"
 
 
+def is_epw(document: Document) -> bool:
+    """Tell whether a document begins with an EPW's header."""
+    location = split("".join(document.head[:1]))
+    is_location = len(location) >= 10 and location[0].upper() == "LOCATION"
+    return is_location and document.find(r"^\W*DESIGN COND|^\W*DATA PERIODS") is not None
+
+
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read an EPW file, or return None for another format."""
-    location = split("".join(document.head[:1]))
-    if (
-        len(location) < 10
-        or location[0].upper() != "LOCATION"
-        or not document.find(r"^\W*DESIGN COND|^\W*DATA PERIODS")
-    ):
+    if not is_epw(document):
         return None
+    location = split(document.head[0])
     first = next((number for number, line in enumerate(document.head) if re.match(r'[ "]*\d', line)), None)
     if first is None or (width := len(split(document.head[first]))) < _LEAST_FIELDS:
         raise Refusal("it is cut off before its first whole row: download it again", len(document.head))

@@ -15,12 +15,11 @@ from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
 from tasks.formats.parsing.place_columns import one_site_alike, read_places
 from tasks.formats.parsing.refusal import NoTable, Refusal, quoted, refuse_first
-from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, with_columns
+from tasks.formats.parsing.rows import SUMMARY, with_columns
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash
 from tasks.formats.parsing.vocabulary import is_sloped, may_be_ghi
-from tasks.formats.power_names import names_ghi
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL
 
@@ -33,7 +32,7 @@ _MOST_QUANTITIES = 200
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read a table with the months across, or return None for another layout."""
-    if not (table := find_table(document, _is_header)):
+    if not (table := find_table(document, is_header)):
         return None
     if options.planes:
         raise Refusal("--plane does not apply to monthly means: leave it out")
@@ -42,9 +41,9 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         raise Refusal("a month has two columns: give each quantity a row of its own", table.header_lines)
     cells = table.cells(range(len(table.names)))
     has_numbers = cells[list(months)].apply(lambda text: text.str.contains(r"\d")).any(axis=1)
-    is_header = cells[list(months)].eq([table.names[at] for at in months]).all(axis=1)
+    is_repeated = cells[list(months)].eq([table.names[at] for at in months]).all(axis=1)
     is_total = cells[0].str.fullmatch(SUMMARY) & (has_numbers.cumsum() > 1)
-    data = cells[has_numbers & ~is_header & ~is_total]
+    data = cells[has_numbers & ~is_repeated & ~is_total]
     if data.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     metadata = FileMetadata(f"{document.container} table with the months across")
@@ -81,15 +80,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     return to_series(rows.set_index("line"), with_columns(metadata, measured, quantities.names, asked), options)
 
 
-def is_summary(document: Document) -> bool:
-    """Tell whether a sheet has this layout alone, and so yields to a sheet with a row for each time."""
-    across = find_table(document, _is_header)
-    if across and "parameter" in map(squash, across.names) and names_ghi(document):
-        return False  # NASA POWER's
-    return bool(across) and not find_table(document, is_irradiance_header)
-
-
-def _is_header(names: list[str]) -> bool:
+def is_header(names: list[str]) -> bool:
+    """Tell whether a row names enough of the months."""
     return len(_months(names)) >= 12 - MAX_ESTIMATED_MONTHS
 
 

@@ -19,6 +19,7 @@ from tasks.formats.parsing.vocabulary import is_level, is_tilted, names_plane
 from tasks.formats.site_series import ReadOptions, SiteSeries
 
 _LEGEND_UNIT = re.compile(r"(?:[(\[](?:in )?|\bin )([^()\[\]]{1,30}?)(?:[)\]]|[ .,;\t]*$)")
+_AREA = re.compile(r"(?i)m[-^*]*[2²]\b")  # tells a unit from a remark, such as the sensor CM22
 
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
@@ -51,10 +52,10 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
 
 def _with_legend_units(table: Table, metadata: FileMetadata) -> FileMetadata:
     """Give a column of irradiance under a name of its own the unit that a legend states, as in `# Q : (in J/cm2)`."""
-    units = {}
+    units: dict[str, str] = {}
     for role, name in metadata.columns.items():
         if role in LIGHT and not role_of(name)[0]:
-            stated = (text for text in _LEGEND_UNIT.findall(table.legend(name)) if re.search("(?i)m[-^*]*[2²]", text))
+            stated = (text for text in _LEGEND_UNIT.findall(table.legend(name)) if _AREA.search(text))
             units |= {role: unit} if (unit := next(stated, None)) else {}
     return replace(metadata, units=units | metadata.units)
 

@@ -131,9 +131,17 @@ def test_a_column_of_parameters_does_not_make_a_table_powers():
     assert (series.source, series.frame["ghi"].tolist()) == ("file", pytest.approx(MONTHLY_KWH))
 
 
-def test_a_sheet_of_parameters_yields_to_one_of_hours():
-    book = xlsx({"Summary": PARAMETERS, "Data": [["time", "ghi"], *(row.split(";") for row in HOURS)]})
+@pytest.mark.parametrize("first", [PARAMETERS, [["Datum", "Globalstrahlung"], *([row[:16], 50] for row in HOURS)]])
+def test_a_sheet_in_the_usual_names_comes_first(first):
+    book = xlsx({"First": first, "Data": [["time", "ghi"], *(row.split(";") for row in HOURS)]})
     assert parse_file(book, "a.xlsx", ReadOptions(**CAIRO_UTC))[0].frame["ghi"].to_dict() == WATTS
+
+
+def test_a_sheet_of_powers_months_keeps_its_place():
+    means = [PARAMETERS[0], ["ALLSKY_SFC_SW_DWN", *MONTHLY_KWH]]
+    book = xlsx({"POWER": means, "Data": [["time", "ghi"], *(row.split(";") for row in HOURS)]})
+    (series,) = parse_file(book, "a.xlsx", ReadOptions(units="kWh/m2/day", **CAIRO))
+    assert series.frame["ghi"].tolist() == pytest.approx(MONTHLY_KWH)
 
 
 def test_a_table_made_from_era5_is_read_by_its_own_columns():

@@ -51,7 +51,7 @@ def test_names_that_can_only_mean_ghi(read, header, watts):
     ("legend", "watts"),
     [
         ("# Q : Global radiation (in J/cm2) during the hour", 1000),
-        ("# Q = global radiation (CMP22) in kJ/m²", 100),
+        ("# Q = global radiation (CM22) in kJ/m²", 100),
         ("# Q - global radiation [W m-2]", 360),
         ("# Q : Global radiation in De Bilt (roof)", 360),
     ],
