@@ -17,6 +17,7 @@ from tasks.formats import (
     pvgis_monthly,
     pvsyst,
     sam,
+    sheet_order,
     solaranywhere,
     solargis,
     tmy,
@@ -25,7 +26,6 @@ from tasks.formats import (
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.refusal import Refusal, quoted, refusing
 from tasks.formats.parsing.sheets import read_first_table
-from tasks.formats.sheet_order import in_reading_order
 from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 
 # Each gives None for a document that is not its own. What none of them knows is read as a plain table.
@@ -65,8 +65,8 @@ def load_file(path: Path) -> bytes:
 def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeries]:
     """Parse a file's bytes into one series for each of its sites."""
     with refusing(name):
-        documents = in_reading_order(open_documents(content, name, options.sheet))
-        found = read_first_table(documents, lambda each: _read(each, options))
+        documents = open_documents(content, name, options.sheet)
+        found = read_first_table(documents, lambda each: _read(each, options), sheet_order.rank)
         for series in found:
             if not has_value(series.frame).any():
                 whose = f" of {quoted(series.name)}" if series.name else ""

@@ -8,12 +8,8 @@ from tasks.formats.parsing.table import find_table
 from tasks.formats.power_names import names_ghi
 
 
-def in_reading_order(sheets: list[Document]) -> list[Document]:
+def rank(sheet: Document) -> int:
     """Put tables in the usual names first, and the months across last: those may only sum up another sheet."""
-    return sorted(sheets, key=_rank) if len(sheets) > 1 else sheets
-
-
-def _rank(sheet: Document) -> int:
     if find_table(sheet, _has_usual_names) or epw.is_epw(sheet):
         return 0
     if not find_table(sheet, months_across.is_header) or find_table(sheet, is_irradiance_header):

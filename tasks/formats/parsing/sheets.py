@@ -8,12 +8,14 @@ from tasks.formats.parsing.refusal import NoTable, Refusal, listed, quoted
 from tasks.formats.site_series import SiteSeries
 
 
-def read_first_table(documents: list[Document], read: Callable[[Document], list[SiteSeries]]) -> list[SiteSeries]:
-    """Read the first document that holds a table. Among several, the notes or the refusal name its sheet."""
+def read_first_table(
+    documents: list[Document], read: Callable[[Document], list[SiteSeries]], rank: Callable[[Document], int]
+) -> list[SiteSeries]:
+    """Read the first document by rank that holds a table. Among several, notes or refusal name its sheet."""
     if len(documents) == 1:
         return read(documents[0])
     refusals = []
-    for document in documents:
+    for document in sorted(documents, key=rank):
         sheet, others = quoted(document.sheet), listed(str(each.sheet) for each in documents if each is not document)
         try:
             note = f"read from the sheet {sheet}, not from {others} (--sheet chooses another)"
