@@ -126,7 +126,10 @@ def read_rows(table: Table, metadata: FileMetadata, options: ReadOptions) -> tup
     del cells
     pa.default_memory_pool().release_unused()  # or the text of a large file stays in memory
     metadata = with_columns(metadata, measured, table.names, asked)
-    return _with_weather(rows, table, columns, metadata) if "time" in rows else (rows, metadata)
+    if "time" in rows:
+        rows, metadata = _with_weather(rows, table, columns, metadata)
+        pa.default_memory_pool().release_unused()
+    return rows, metadata
 
 
 def _stamps(
