@@ -8,7 +8,6 @@ from tasks.formats import (
     epw,
     era5,
     helioclim,
-    months_across,
     ninja,
     open_meteo,
     plain,
@@ -18,6 +17,7 @@ from tasks.formats import (
     pvgis_monthly,
     pvsyst,
     sam,
+    sheet_order,
     solaranywhere,
     solargis,
     tmy,
@@ -66,9 +66,7 @@ def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeri
     """Parse a file's bytes into one series for each of its sites."""
     with refusing(name):
         documents = open_documents(content, name, options.sheet)
-        if len(documents) > 1:
-            documents = sorted(documents, key=months_across.is_summary)
-        found = read_first_table(documents, lambda each: _read(each, options))
+        found = read_first_table(documents, lambda each: _read(each, options), sheet_order.rank)
         for series in found:
             if not has_value(series.frame).any():
                 whose = f" of {quoted(series.name)}" if series.name else ""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from solarcore.periods import MAX_ESTIMATED_MONTHS
 from tasks.formats.parsing.choice import asked_columns, choose_columns, named_columns, unit_in
-from tasks.formats.parsing.column_guesses import check_named, lacking_ghi
+from tasks.formats.parsing.column_guesses import check_named, check_remark, lacking_ghi
 from tasks.formats.parsing.columns import LIGHT, PLACE, Column, find_columns, only_column, roles_in
 from tasks.formats.parsing.dates import month_of
 from tasks.formats.parsing.document import Document
@@ -15,7 +15,7 @@ from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.numerals import parse_numbers
 from tasks.formats.parsing.place_columns import one_site_alike, read_places
 from tasks.formats.parsing.refusal import NoTable, Refusal, quoted, refuse_first
-from tasks.formats.parsing.rows import SUMMARY, is_irradiance_header, with_columns
+from tasks.formats.parsing.rows import SUMMARY, with_columns
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash
@@ -32,7 +32,7 @@ _MOST_QUANTITIES = 200
 
 def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     """Read a table with the months across, or return None for another layout."""
-    if not (table := find_table(document, _is_header)):
+    if not (table := find_table(document, is_header)):
         return None
     if options.planes:
         raise Refusal("--plane does not apply to monthly means: leave it out")
@@ -41,9 +41,9 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
         raise Refusal("a month has two columns: give each quantity a row of its own", table.header_lines)
     cells = table.cells(range(len(table.names)))
     has_numbers = cells[list(months)].apply(lambda text: text.str.contains(r"\d")).any(axis=1)
-    is_header = cells[list(months)].eq([table.names[at] for at in months]).all(axis=1)
+    is_repeated = cells[list(months)].eq([table.names[at] for at in months]).all(axis=1)
     is_total = cells[0].str.fullmatch(SUMMARY) & (has_numbers.cumsum() > 1)
-    data = cells[has_numbers & ~is_header & ~is_total]
+    data = cells[has_numbers & ~is_repeated & ~is_total]
     if data.empty:
         raise Refusal("it has a header but no rows: give a file with data")
     metadata = FileMetadata(f"{document.container} table with the months across")
@@ -70,6 +70,7 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     measured = [column for role in ("ghi", "dhi", "bhi") if (column := only_column(chosen, role))]
     if not measured or measured[0].role != "ghi":
         raise lacking_ghi(quantities)
+    check_remark(quantities, measured[0].name, options)
     if unit := _unit_beside(table, data[labels == measured[0].name], texts):
         metadata = replace(metadata, units={"ghi": unit})
 
@@ -79,13 +80,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     return to_series(rows.set_index("line"), with_columns(metadata, measured, quantities.names, asked), options)
 
 
-def is_summary(document: Document) -> bool:
-    """Tell whether a sheet has this layout alone, and so yields to a sheet with a row for each time."""
-    across = find_table(document, lambda names: _is_header(names) and "parameter" not in map(squash, names))
-    return bool(across) and not find_table(document, is_irradiance_header)
-
-
-def _is_header(names: list[str]) -> bool:
+def is_header(names: list[str]) -> bool:
+    """Tell whether a row names enough of the months."""
     return len(_months(names)) >= 12 - MAX_ESTIMATED_MONTHS
 
 
