@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TABLE_ROWS = 1000
+_UTC = "%Y-%m-%dT%H:%M:%SZ"
 
 
 def sql(
