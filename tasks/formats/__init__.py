@@ -8,6 +8,7 @@ from tasks.formats import (
     epw,
     era5,
     helioclim,
+    horizon_files,
     ninja,
     open_meteo,
     plain,
@@ -24,7 +25,7 @@ from tasks.formats import (
     toa5,
 )
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
-from tasks.formats.parsing.refusal import Refusal, quoted, refusing
+from tasks.formats.parsing.refusal import NoTable, Refusal, quoted, refusing
 from tasks.formats.parsing.sheets import read_first_table
 from tasks.formats.site_series import ReadOptions, SiteSeries, has_value
 
@@ -49,6 +50,7 @@ FORMATS: list[Callable[[Document, ReadOptions], list[SiteSeries] | None]] = [
     sam.read,
     power_files.read,
 ]
+_FOR_HORIZON = "give it to --horizon, beside a site or a file of irradiance"
 
 
 def read_file(path: Path, options: ReadOptions) -> list[SiteSeries]:
@@ -76,4 +78,11 @@ def parse_file(content: bytes, name: str, options: ReadOptions) -> list[SiteSeri
 
 def _read(document: Document, options: ReadOptions) -> list[SiteSeries]:
     known = (read(document, options) for read in FORMATS)
-    return next(filter(None, known), None) or plain.read(document, options)
+    try:
+        return next(filter(None, known), None) or plain.read(document, options)
+    except Refusal as refusal:
+        if horizon_files.is_horizon(document):
+            raise NoTable(f"it is a horizon, not irradiance: {_FOR_HORIZON}") from None
+        if horizon_files.may_be_horizon(document):
+            refusal.args = (f"{refusal}. If it is a horizon, {_FOR_HORIZON}",)
+        raise

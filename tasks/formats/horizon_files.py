@@ -1,13 +1,22 @@
 """Horizon files: PVGIS's downloads and uploads, pvlib's, and two plain columns. Each counts azimuths in its own way."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
 
 from solarcore.energy.horizon import Horizon
-from tasks.formats.horizon_rows import MAX_POINTS, WHAT_TO_GIVE, HorizonRows, Row, horizon_rows, too_many_points
+from tasks.formats.horizon_rows import (
+    MAX_BYTES,
+    MAX_POINTS,
+    WHAT_TO_GIVE,
+    HorizonRows,
+    Row,
+    horizon_rows,
+    too_many_points,
+)
 from tasks.formats.parsing.document import Document, open_documents, read_bytes
 from tasks.formats.parsing.json_members import json_number, json_object, wrong_type
 from tasks.formats.parsing.refusal import Refusal, quoted, refusing
@@ -70,6 +79,43 @@ def parse_horizon(content: bytes, name: str) -> HorizonFile:
         if others:
             raise Refusal(f"the sheets {quoted(sheet)} and {quoted(others[0][0])} both hold a horizon: keep one")
         return replace(horizon, how=f"{horizon.how}; from the sheet {quoted(sheet)}") if refusals else horizon
+
+
+def is_horizon(document: Document) -> bool:
+    """Tell whether a document is surely a horizon, by its words or by azimuths that go round the circle."""
+    with suppress(Refusal):
+        if document.json is not None:
+            return "horizon_profile" in json_object(document.json, "outputs")
+        if len(document.body) <= MAX_BYTES and document.container != "Parquet":
+            table = horizon_rows(document)
+            return _is_named_horizon(table) or (not table.names and _goes_round(table))
+    return False
+
+
+def may_be_horizon(document: Document) -> bool:
+    """Tell whether a document is numbers without a header that `--horizon` takes. They may be irradiance, too."""
+    with suppress(Refusal):
+        if document.json is None and len(document.body) <= MAX_BYTES:
+            return bool(_read(document)) and _is_bare(horizon_rows(document))
+    return False
+
+
+def _is_named_horizon(table: HorizonRows) -> bool:
+    # A table of irradiance may have the sun's azimuth and elevation among its columns.
+    named = [name for name in table.names if name and not name.startswith(("asun", "hsun"))]
+    return len(named) == 2 or bool({"hhor", "horizonelevation"} & set(named) or _stated_zero(table.remarks))
+
+
+def _is_bare(table: HorizonRows) -> bool:
+    return not table.names and all(line.startswith("#") for line in table.remarks.splitlines())
+
+
+def _goes_round(table: HorizonRows) -> bool:
+    """Tell azimuths from the days of a year, which start at 1, and from hours or minutes, which end elsewhere."""
+    azimuths = sorted(row.azimuth or 0 for row in table.rows)
+    step = max((after - before for before, after in pairwise(azimuths)), default=0)
+    is_circle = azimuths[0] in (0, -180) and 360 - step <= azimuths[-1] - azimuths[0] <= 360 and step <= _WIDE_GAP_DEG
+    return is_circle and all(abs(row.elevation) <= 90 for row in table.rows)
 
 
 def _read(document: Document) -> HorizonFile:

@@ -10,7 +10,10 @@ import openpyxl
 import pytest
 
 from solarcore.errors import InputError
+from tasks.errors import IncompleteError
+from tasks.formats import parse_file
 from tasks.formats.horizon_files import parse_horizon, read_horizon
+from tasks.formats.site_series import ReadOptions
 from tests.files import PVLIB_DATA, third_party
 
 COMPASS = {0: 1.5, 90: 20.5, 180: 3.0, 270: 7.25}  # a hill in the east
@@ -174,3 +177,30 @@ def test_empty_lines_that_stand_for_no_elevation(text):
 def test_an_empty_line_among_elevations_alone():
     with pytest.raises(InputError, match="line 3: this line is empty"):
         parsed("1.5\n20.5\n\n7.25\n")
+
+
+def refused_as_irradiance(text):
+    with pytest.raises(InputError) as refusal:
+        parse_file(text.encode(), "hills.csv", ReadOptions())
+    return refusal.value
+
+
+@pytest.mark.parametrize("kind", SAVED)
+def test_a_horizon_given_as_irradiance_is_sent_to_its_option(kind):
+    refusal = refused_as_irradiance(SAVED[kind])
+    assert "give it to --horizon" in str(refusal)
+    assert ("If it is" if "upload" in kind else "it is a horizon, not irradiance") in str(refusal)
+    assert not isinstance(refusal, IncompleteError)
+    assert "--column" not in str(refusal)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "hour,azimuth,elevation,Q\n" + lines([(hour, 15 * hour, 10) for hour in range(24)], "{},{},{},300"),
+        "doy,Q\n" + lines([(day, 4.5) for day in range(1, 361)]),
+        "Q\n" + "4.5\n" * 12,
+    ],
+)
+def test_irradiance_is_not_called_a_horizon(text):
+    assert "a horizon" not in str(refused_as_irradiance(text))
