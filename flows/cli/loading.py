@@ -82,7 +82,7 @@ def _shortest(path: Path) -> str:
 
 def backfill(
     context: Context,
-    cities: Annotated[list[str] | None, Argument(metavar="[CITY]...", help='Cairo, or "Tripoli, Lebanon".')] = None,
+    cities: Annotated[list[str] | None, Argument(metavar="CITY", help='Cairo, or "Tripoli, Lebanon".')] = None,
     sites: Annotated[Path | None, Option(metavar="FILE", help="A CSV or workbook of names or coordinates.")] = None,
     preset: Annotated[str | None, Option(help="mena, libya, palestine or jordan.")] = None,
     name: options.Name = None,
@@ -118,7 +118,7 @@ def backfill(
 @reads_files
 def import_(
     context: Context,
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="The format is recognised from the content.")],
+    files: Annotated[list[Path], Argument(metavar="FILE", help="The format is recognised from the content.")],
     reading: "ReadOptions",
     name: options.Name = None,
     diffuse: options.Diffuse = None,

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-Sites = Annotated[list[str] | None, Argument(metavar="[SITE]...", help="By key or name; all if none is given.")]
+Sites = Annotated[list[str] | None, Argument(metavar="SITE", help="By key or name; all if none is given.")]
 Name = Annotated[str | None, Option(help="The site's name.")]
 Latitude = Annotated[float | None, Option("--lat", help="Degrees, north positive.")]
 Longitude = Annotated[float | None, Option("--lon", help="Degrees, east positive.")]

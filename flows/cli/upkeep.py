@@ -56,7 +56,7 @@ def remove(
     say(home.in_commands("Until the next run that changes anything, `solarcore restore` brings it back."))
 
 
-def pause(context: Context, sites: Annotated[list[str], Argument(metavar="SITE...", help="By key or name.")]) -> None:
+def pause(context: Context, sites: Annotated[list[str], Argument(metavar="SITE", help="By key or name.")]) -> None:
     """Stop nightly for these sites. Their data stay, and a site's next backfill resumes it."""
     from tasks.store import writer
     from tasks.store.draft import open_draft
