@@ -95,7 +95,8 @@ def plan_import(call: ImportOptions, settings: Settings, known: dict[str, Site],
         found, sha256 = _parse(content, path.name, call, known), raw.digest(content)
         if call.name and len(found) > 1:
             raise InputError(f"{path.name} holds {len(found)} sites with their own names: leave out --name.")
-        say(f"{path.name}: " + "; ".join(f"{key} {value}" for key, value in found[0].how.items()))
+        whose = f" (for the first of its {len(found):,} sites)" if len(found) > 1 else ""
+        say(f"{path.name}: " + "; ".join(f"{key} {value}" for key, value in found[0].how.items()) + whose)
         for series in found:
             site = _site(call.name or series.name or _name_for(series, path, parts, len(found)), series)
             parts.append(_Part(with_choices(site, call.albedo, call.model, call.fill_gaps), series, path, sha256))

@@ -19,7 +19,7 @@ from tests.skies import (
     power_file,
     typical_year,
 )
-from tests.users import at, write_table
+from tests.users import User, at, write_table
 
 FARM = at("Farm", 36.1)
 ISTANBUL_MJ = [5.472, 8.172, 12.204, 16.56, 20.844, 23.868, 24.732, 21.312, 16.344, 9.9, 6.228, 4.572]
@@ -279,3 +279,9 @@ def test_no_site_of_a_file_is_passed_over(offline, measured, tmp_path):
 def test_a_monthly_table_with_zeros_for_diffuse_is_refused(offline, tmp_path):
     table = monthly_table(tmp_path / "means.csv", [f"{ghi},0" for ghi in ISTANBUL_MJ], "ghi_mj_m2_day,dhi")
     assert "DHI is next to nothing" in offline.refused("analyze", table)
+
+
+def test_the_count_of_rows_says_that_it_is_one_sites(tmp_path):
+    rows = [f"{name},{latitude},29,{month},2" for name, latitude in (("a", 20), ("b", 21)) for month in range(1, 13)]
+    (path := tmp_path / "two.csv").write_text("\n".join(["name,latitude,longitude,month,ghi_kwh_m2_day", *rows]))
+    assert "rows 12 used (for the first of its 2 sites)" in User(tmp_path / "home").run("analyze", path).err
