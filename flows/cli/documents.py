@@ -36,6 +36,7 @@ def export(
     context: Context,
     output: Annotated[Path, Option(metavar="FILE.xlsx", help="Where to write it.")],
     sites: options.Sites = None,
+    brief: Annotated[bool, Option("--brief", help="Leave out the long tables, for a small file.")] = False,
 ) -> None:
     """Write an Excel workbook: the answers, their settings and credits, and each table that fits a sheet."""
     from tasks.report.excel.site_book import write_site_book
@@ -47,5 +48,5 @@ def export(
             raise InputError("A workbook cannot be printed: give --output a file's name, such as answers.xlsx.")
         if not (keys := find_sites(connection, sites)):
             raise InputError("The store holds no sites: add one with `solarcore backfill` or `solarcore import`.")
-        write_site_book(connection, keys, path, say)
+        write_site_book(connection, keys, path, brief, say)
     put(str(output.resolve()))

@@ -20,6 +20,11 @@ _PROVIDERS = {
     "SAM/NSRDB": "Files in the format of NREL's SAM and National Solar Radiation Database",
 }
 _PAPERS_FILE = "monthly_sites.csv"
+
+ELECTRICITY = (
+    "Electricity is by pvlib: the sky of Perez et al. (1990), the reflection of Martín and Ruiz (2001), "
+    "the module temperature of Faiman (2008), and the power of NREL's PVWatts."
+)
 _PAPERS = (
     "Monthly means published by Teyabeen and Mohamed (2024) for Libya, Alrwashdeh (2017) for Jordan, "
     "and Abed (2023) for Istanbul, who took them from NASA POWER"

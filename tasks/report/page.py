@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 from solarcore.studies.ensemble import ENSEMBLE
 from tasks import now
 from tasks.report.answers import facing, place
-from tasks.report.credits import providers_of
+from tasks.report.credits import ELECTRICITY, providers_of
 from tasks.report.html.across import compare
 from tasks.report.html.chart import Chart
 from tasks.report.html.evidence import Evidence, evidence_for
@@ -65,6 +65,7 @@ def _render(models: dict[str, Row], **content: object) -> str:
         **content,
         usual_gcr=_USUAL_GCR,
         land=land(),
+        electricity_credit=ELECTRICITY,
         plotly=get_plotlyjs(),
         version=version("solarcore"),
         today=now.today(),

@@ -62,6 +62,15 @@ def test_the_answers_come_first(demo, exported):
     assert all(row["Finding"] in shown for row in records(path, "Details") if row["Key"] == "greensboro")
 
 
+def test_a_brief_workbook_has_the_same_answers_and_names_what_it_lacks(demo, exported, path):
+    assert demo.ok("export", "Greensboro", "İstanbul", "--brief", "--output", path).err == ""
+    assert records(path) == records(exported[0])
+    contents = {row["Sheet"]: row for row in records(path, "Contents")}
+    long = [name for name in PUBLIC if contents[name]["Rows"] > 5000]
+    assert "irradiance" in long and all("--brief" in contents[name]["Note"] for name in long)
+    assert looks(path).sheetnames == FIRST_SHEETS + [name for name in PUBLIC if name not in long]
+
+
 def test_each_table_is_whole_or_left_out_and_named(demo, exported, tmp_path, monkeypatch):
     path, printed = exported
     contents = {row["Sheet"]: row for row in records(path, "Contents")}

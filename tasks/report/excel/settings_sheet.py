@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import Any
 
 from tasks import now
-from tasks.report.credits import providers_of
+from tasks.report.credits import ELECTRICITY, providers_of
 from tasks.report.excel.sheet import Book, Heading
 from tasks.store.migrations import Connection
 from tasks.store.select import rows
@@ -45,7 +45,7 @@ def add_settings(book: Book, connection: Connection, sites: list[str]) -> None:
     sheet.extend(("Credit for data", credit) for credit in providers_of(connection, sites))
     models = (f"{row['title']}: {row['reference']}" for row in rows(connection, _MODELS, [sites]))
     others = "The sheet `models` gives each other model's reference. The sun's position is pvlib's."
-    sheet.extend(("Credit for methods", credit) for credit in (*models, others))
+    sheet.extend(("Credit for methods", credit) for credit in (*models, others, ELECTRICITY))
 
 
 def _settings(connection: Connection, sites: list[str]) -> Iterator[tuple[str, Any, str]]:

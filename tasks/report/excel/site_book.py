@@ -18,21 +18,24 @@ _ORDERS = {
     "period": f"list_position({list(PERIODS)}, period)",
     "run_id": "(SELECT started_at FROM runs WHERE run_id = own.run_id)",
 }
+_BRIEF_ROWS = 5_000
 _LONG_ROWS = 200_000  # worth a word before the wait
 _CONTENTS = (Heading("Sheet"), Heading("Holds", wrap_at=70), Heading("Rows", "#,##0"), Heading("Note", wrap_at=60))
 _COLUMNS = (Heading("Sheet"), Heading("Header"), Heading("Name in SQL"), Heading("Meaning", wrap_at=100))
 
 
-def write_site_book(connection: Connection, sites: list[str], path: Path, say: Callable[[str], None]) -> None:
+def write_site_book(
+    connection: Connection, sites: list[str], path: Path, brief: bool, say: Callable[[str], None]
+) -> None:
     """Write the workbook for the sites with these keys. A table that is too long for a sheet is left out, and named."""
     tables = [table for table in TABLES.values() if table.public]
     counts = {table: _select(connection, "count(*)", table, sites).fetchall()[0][0] for table in tables}
-    fitting = [table for table in tables if counts[table] <= MAX_ROWS]
+    fitting = [table for table in tables if counts[table] <= (_BRIEF_ROWS if brief else MAX_ROWS)]
     for table in tables:
-        if table not in fitting:
-            say(f"{table.name}, with {counts[table]:,} rows: {_note(table, counts[table])}")
+        if counts[table] > MAX_ROWS and not brief:
+            say(f"{table.name}, with {counts[table]:,} rows: {_note(table, counts[table], False)}")
     if (total := sum(counts[table] for table in fitting)) > _LONG_ROWS:
-        say(f"Writing {total:,} rows. Naming fewer sites makes it quicker and smaller.")
+        say(f"Writing {total:,} rows. --brief, or naming fewer sites, makes it quicker and smaller.")
 
     with open_book(path) as book:
         answer_sheets.add_answers(book, (answer for site in sites for answer in answers_for(connection, site)))
@@ -50,7 +53,9 @@ def _add_guide(book: Book, counts: dict[Table, int], fitting: list[Table]) -> No
     contents = book.add_sheet("Contents", _CONTENTS)
     contents.extend(answer_sheets.CONTENTS.items())
     contents.extend([(settings_sheet.NAME, settings_sheet.CONTENT), ("Columns", "What each column below means")])
-    contents.extend((table.name, table.comment, count, _note(table, count)) for table, count in counts.items())
+    contents.extend(
+        (table.name, table.comment, count, _note(table, count, table in fitting)) for table, count in counts.items()
+    )
     book.add_sheet("Columns", _COLUMNS).extend(
         (table.name, heading_of(column).title, column.name, column.comment)
         for table in fitting
@@ -58,10 +63,12 @@ def _add_guide(book: Book, counts: dict[Table, int], fitting: list[Table]) -> No
     )
 
 
-def _note(table: Table, count: int) -> str | None:
+def _note(table: Table, count: int, included: bool) -> str | None:
     if count > MAX_ROWS:
         command = f'solarcore sql "FROM {table.name}" --output {table.name}.csv'
         return f"Left out, as a sheet holds {MAX_ROWS:,} rows. Export fewer sites, or run `{command}`."
+    if not included:
+        return "Left out, to keep the workbook small. `solarcore export` without --brief has it."
     if private := _PRIVATE.get(table.name):
         return f"Those for these sites, without the columns {' and '.join(private)}, which may name servers and files."
     return "It holds every model: filter on one before adding up." if _has_every_model(table) else None
