@@ -94,7 +94,7 @@ def write(
     connection.begin()
     if tables is not None:
         readings = tables_of(feed.kind, validated.frame) if validated.changed and validated.frame is not None else {}
-        if feed.results and not validated.changed:  # a figure that was passed on must not flicker in its last digit
+        if feed.results and not (validated.added or validated.revised):  # the same light keeps the same last digits
             tables = {name: rows for name, rows in tables.items() if not writer.is_stored(connection, feed, name, rows)}
         writer.replace_tables(connection, feed, readings | tables, run_id)
         feed = replace(feed, results=Results(job.result_settings, run_id))

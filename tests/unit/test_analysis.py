@@ -143,6 +143,7 @@ def test_years_and_p90_against_pvlib():
     assert np.isnan(analyze(frame.loc[:"2025"], 30, 0)["recommendations"]["p90_interannual_kwh_m2"][0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(9))
 def test_no_optimum_loses(seed):
     rng = np.random.default_rng(seed)

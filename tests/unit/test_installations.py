@@ -46,7 +46,7 @@ def one(frame, place, **options):
     return design(frame, *place, **options)["design"].iloc[0]
 
 
-@pytest.mark.parametrize("case", EXPECTED.itertuples(), ids=lambda case: f"{case.file} {case.layout} {case.gcr}")
+@pytest.mark.parametrize("case", [*EXPECTED.itertuples()], ids=lambda case: f"{case.file} {case.layout} {case.gcr}")
 def test_the_independent_brute_force(case):
     horizon = [float(each) for each in case.horizon.split()] if case.horizon[:1].isdigit() else None
     if case.horizon.endswith(".csv"):

@@ -115,6 +115,7 @@ def test_the_wait_grows_until_it_gives_up(provider, fetch, monkeypatch):
     assert (np.diff([request.at for request in provider.requests]) >= [0.05, 0.1, 0.2, 0.4]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", [lambda: "1", lambda: email.utils.formatdate(time.time() + 2.5, usegmt=True)])
 def test_retry_after_is_honoured(provider, fetch, header):
     provider.faults[LATITUDE] = [lambda reply: status(429, Retry_After=header())(reply)]
@@ -167,6 +168,7 @@ def test_a_reply_over_the_limit_is_refused(provider, fetch):
         fetch()()
 
 
+@pytest.mark.slow
 def test_four_at_once_and_a_limit_a_minute(provider, fetch, monkeypatch):
     monkeypatch.delenv("SOLARCORE_POWER_REQUESTS_PER_MINUTE")
     monkeypatch.setattr(rate_limit, "_MINUTE", 2.0)

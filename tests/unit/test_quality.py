@@ -30,6 +30,7 @@ def outcomes(findings, *checks):
     return [findings[check].outcome for check in checks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["723170TYA.CSV", "703165TY.csv", BLYTHE, DELHI, LALLO])
 def test_sound_files_pass(file):
     frame = power_file(file) if file.startswith("power") else typical_year(file)
@@ -195,6 +196,7 @@ def test_polar_day_and_night_fail_nothing(latitude):
     assert set(outcomes(findings, "clearness", "clock", "coverage")) == {"pass"}
 
 
+@pytest.mark.slow
 def test_threads_do_not_see_each_others_data():
     week = year().loc["2001-06-10":"2001-06-20"]
 

@@ -28,6 +28,7 @@ def told(offline, tmp_path):
     return analyze
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["daily", "monthly"])
 def test_sound_means_are_quiet_and_a_par_sensor_is_not(told, step):
     assert "Warning" not in told(typical_year()[["ghi", "dhi"]], step)[1]

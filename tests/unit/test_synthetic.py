@@ -55,6 +55,7 @@ def test_nothing_is_claimed_that_means_cannot_know(tables):
     np.testing.assert_allclose(roofs[list(range(10, 180, 10))], roofs[list(range(350, 180, -10))], atol=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("latitude", "longitude"), [(0, 30), (4, 180), (-34, -180), (70, 20), (-78, 167), (90, 0)])
 def test_anywhere_the_months_add_up_and_turning_gains_nothing(latitude, longitude):
     means = means_of(made_up_sky(latitude, longitude, year=2023, years=3), longitude).query("year == 2024")

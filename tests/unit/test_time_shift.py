@@ -28,6 +28,7 @@ def test_injected_shifts_are_found(name):
         assert warns(moved, place) == bool(minutes) or (name, minutes) == ("Golden", 15)  # a month warns from 20
 
 
+@pytest.mark.slow
 # Copenhagen's light is a quarter of an hour late from October to December, by both estimates.
 @pytest.mark.parametrize("name", [name for name in SOUND if name != "Copenhagen"])
 def test_the_windows_that_a_night_fetches_are_quiet(name):

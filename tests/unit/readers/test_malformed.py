@@ -50,6 +50,7 @@ def check_series(series):
     assert frame["month"].between(1, 12).all() if "month" in frame else frame["minutes"].between(1, 60).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_a_mutated_file_is_read_or_refused(read, name):
     random, (content, needed) = Random(name), FILES[name]
@@ -78,6 +79,7 @@ def test_a_mutated_site_list_is_read_or_refused(read, name):
             check_refusal(error, body)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REPLIES)
 def test_a_mutated_reply_is_read_or_refused(name):
     random = Random(f"reply {name}")

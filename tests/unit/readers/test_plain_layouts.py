@@ -141,6 +141,7 @@ def read_or_ask(body, options):
             assert "\n" not in str(with_all_needs(error, parse, options, "data.csv"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TO_MUTATE)
 def test_a_mutated_layout_is_read_or_refused(name):
     random, (content, options) = Random(name), TO_MUTATE[name]

@@ -45,6 +45,7 @@ def real(name):
     return series
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "tilt", "kwh_m2"),
     [
@@ -193,6 +194,7 @@ def damaged(text, rng):
     return text[:at] + piece + text[at + rng.randrange(5) :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [hourly_csv, hourly_json, monthly_csv, monthly_json])
 def test_a_damaged_file_gives_a_result_or_a_refusal(write):
     rng, text = random.Random(14), write()

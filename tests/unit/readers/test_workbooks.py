@@ -172,6 +172,7 @@ def damaged(random, body):
     return bytes(body[: random.choice(spots)] if random.random() < 0.1 else body)
 
 
+@pytest.mark.slow
 @each_format
 def test_damage_gives_a_result_or_a_refusal_and_prints_nothing(read, capfd, write):
     random, body, refused = Random(write.__name__), write({"A": hours(100, 200, 300)}), 0
