@@ -13,6 +13,7 @@ from solarcore.quality.time_shift import Shift
 
 _LABEL_STEPS = {"start": 0, "middle": 0.5, "end": 1}  # how far a stamp lies into its interval
 _NEAR_MINUTES = 6
+_HOURS_OFF_MINUTES = 120
 
 
 class Clock(NamedTuple):
@@ -44,7 +45,7 @@ def clock_finding(clock: Clock, off: pd.DataFrame, rejects: bool, place: Place, 
     if off.empty:
         return Finding("clock", value=value)
     shift = off["minutes"].iloc[off["minutes"].abs().argmax()]
-    size = f"{abs(shift):.0f} minutes" if abs(shift) < 120 else f"{abs(shift) / 60:.1f} hours"
+    size = f"{abs(shift):.0f} minutes" if abs(shift) < _HOURS_OFF_MINUTES else f"{abs(shift) / 60:.1f} hours"
     detail = f"the times are {size} {'behind' if shift > 0 else 'ahead of'} the sun"
     if clock.is_off_throughout:
         cause, advice = _one_shift(shift, place, how)
@@ -83,13 +84,17 @@ def _one_shift(shift: float, place: Place, how: Mapping[str, str]) -> tuple[str,
     elif abs(longitude) <= 90 and abs(latitude - longitude) < 15 and on_meridian(latitude, longitude, shift):
         causes.append("latitude and longitude are exchanged")
         options.append(place_options((longitude, latitude)))
+    if causes and abs(shift) >= _HOURS_OFF_MINUTES:  # a shift would clear the check, and leave the place wrong
+        options.append(options.pop(0))
     usual = "the clock that stamped them was off" if abs(shift) < 50 else "the time zone or the longitude is wrong"
     return ", or ".join(causes) or usual, "give " + ", or ".join(options)
 
 
 def _shift_option(shift: float, how: Mapping[str, str]) -> str:
     option = f"--shift {round(shift + _minutes(how, 'shift'))}"
-    return option if how else f"{option} (on top of any shift given before)"
+    if not how:
+        return f"{option} (on top of any shift given before)"
+    return f"{option} (in place of the shift given)" if "shift" in how else option
 
 
 def _minutes(how: Mapping[str, str], key: str) -> float:

@@ -79,8 +79,8 @@ def judge_interval_years(
     `ghi` is without spikes and stuck sensors. `sound` marks the intervals that are neither stuck nor in a period that
     is left out. Without `has_ghi`, the GHI is the sum of its components.
     """
-    lit = intervals[["start", "minutes", "day"]].assign(ghi=ghi)[~np.isnan(ghi)]
-    clock = Clock.of(*clock_shifts(lit, *place))
+    lit = intervals[["start", "minutes", "day", *(() if has_ghi else ("dhi", "dni"))]].assign(ghi=ghi)[~np.isnan(ghi)]
+    clock = Clock.of(*clock_shifts(lit, *place, has_ghi))
     trace = trace_of(lit) if len(lit) else None
     del lit
     mirror = mirror_advantage(trace, *place, np.nan_to_num(clock.whole.minutes)) if trace else np.nan

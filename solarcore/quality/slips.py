@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from solarcore.arrays import Floats
+from solarcore.models.monthly import DECLINATION_DEG
 from solarcore.quality.clear_trace import Trace, best_fit
 from solarcore.quality.year_measures import calendar_clearness, day_clearness, seasonal_advantage
 from solarcore.sky.sun import months_since_1970
@@ -21,6 +22,7 @@ _BEYOND_DOUBT = 5  # times less misfit
 _CLEAREST_MONTH = 0.85
 _DULLEST_YEAR = 0.25
 _CLEAREST_DAY = 0.85
+_MOST_GAP = 0.1  # between monthly GHI and the sum of its parts; the real years in the tests stay below it
 
 
 def are_running_totals(intervals: pd.DataFrame) -> bool:
@@ -54,6 +56,23 @@ def exchanged_columns(intervals: pd.DataFrame, has_ghi: bool) -> tuple[str, str]
     shares = {(a, b): impossible_share(**light | {a: light[b], b: light[a]}) for a, b in combinations(given, 2)}
     best = min(shares, key=shares.__getitem__, default=None)
     return best if best and impossible_share(**light) > max(3 * shares[best], 0.02) else None
+
+
+def exchanged_means(means: pd.DataFrame, latitude: float) -> tuple[str, str] | None:
+    """Find the two of `ghi`, `dhi` and `dni` that add up only if exchanged, in means that are indexed by month."""
+    months = means.dropna().groupby(level=0).sum()
+    phi, declination = np.radians(latitude), np.radians(DECLINATION_DEG[months.index.to_numpy() - 1, None])
+    hour_angle = np.linspace(0, np.pi, 49)
+    cos = np.maximum(np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(hour_angle), 0)
+    beam_cos = (cos**1.5).sum(axis=1) / np.maximum(np.sqrt(cos).sum(axis=1), 1e-9)  # DNI grows about as √cos z
+    light = {name: months[name].to_numpy() for name in IRRADIANCE}
+
+    def gap(ghi: Floats, dhi: Floats, dni: Floats) -> float:
+        return float(np.abs(ghi - dhi - dni * beam_cos).sum() / max(ghi.sum(), 1e-9))
+
+    gaps = {(a, b): gap(**light | {a: light[b], b: light[a]}) for a, b in combinations(IRRADIANCE, 2)}
+    best = min(gaps, key=gaps.__getitem__)
+    return best if gaps[best] < _MOST_GAP < gap(**light) and gap(**light) > 3 * gaps[best] else None
 
 
 def dhi_is_beam(intervals: pd.DataFrame) -> bool:

@@ -20,6 +20,8 @@ _LEAST_CLEAR_DAYS = 4
 _WHOLE_DAY = 0.95  # of its extraterrestrial irradiation
 _ONE_CLEAR_DAY_IN = 10
 _MONTH_DAYS = 30
+_MOST_ROUNDS = 10
+_BRIGHTEST_W_M2 = 1400
 
 # In minutes.
 _WEATHER_BIAS = 5  # how lopsided the clearest days of a climate can be
@@ -27,6 +29,7 @@ _USUAL_SPREAD = 6  # between clear days; it steadies the spread of a few
 _LONE_MARGIN = 20  # of a shift that rests on one estimate
 _DISPUTED_MARGIN = 45  # of one that sunrise and sunset show and the clear days do not, as behind a hill
 _MOST_DISAGREEMENT = 15
+_SETTLED = 0.5
 
 
 class Shift(NamedTuple):
@@ -41,24 +44,27 @@ class _Evidence(NamedTuple):
     by_clear_day: Floats
 
 
-def clock_shifts(intervals: pd.DataFrame, latitude: float, longitude: float) -> tuple[Shift, pd.DataFrame]:
+def clock_shifts(
+    intervals: pd.DataFrame, latitude: float, longitude: float, has_ghi: bool = True
+) -> tuple[Shift, pd.DataFrame]:
     """Estimate the shift of the whole series, and of each year's April to October and its other months.
 
     `intervals` is from `place_intervals`. The parts keep one wrong year, or a missed change to summer time, from
     hiding among good data. Each is a row of `year`, `april_to_october`, `minutes` and `margin`. A series too short
-    to have such a part is its own.
+    to have such a part is its own. Without `has_ghi`, the GHI is the sum of its components.
     """
-    present = intervals.loc[intervals["ghi"].notna(), ["start", "minutes", "day", "ghi"]]
+    evidence, light = (_evidence, ["ghi"]) if has_ghi else (_evidence_of_components, ["dhi", "dni"])
+    present = intervals.loc[intervals["ghi"].notna(), ["start", "minutes", "day", *light]]
     days, day = np.unique(present["day"], return_inverse=True)
     months = months_since_1970(days)
     half = (months // 12 + 1970) * 2 + ((months % 12 >= 3) & (months % 12 <= 9))
     halves, lengths = np.unique(half, return_counts=True)
     found = {
-        divmod(int(each), 2): _evidence(present.iloc[np.flatnonzero((half == each)[day])], latitude, longitude)
+        divmod(int(each), 2): evidence(present.iloc[np.flatnonzero((half == each)[day])], latitude, longitude)
         for each in halves[lengths >= _LEAST_PART_DAYS]
     }
     if not found and len(present):
-        found = {divmod(int(halves[lengths.argmax()]), 2): _evidence(present, latitude, longitude)}
+        found = {divmod(int(halves[lengths.argmax()]), 2): evidence(present, latitude, longitude)}
     known = {key: each for key, each in found.items() if each}
     gaps = np.concatenate([[], *(each.by_clear_day - each.by_sunrise for each in known.values())])
     if len(known) > 1 and gaps.size and abs(np.median(gaps)) > _MOST_DISAGREEMENT:
@@ -81,6 +87,21 @@ def _evidence(intervals: pd.DataFrame, latitude: float, longitude: float) -> _Ev
         return None
     coarse, _ = best_fit(trace, latitude, longitude)
     return _Evidence(coarse, coarse + _clear_day_shifts(intervals, coarse, latitude, longitude))
+
+
+def _evidence_of_components(intervals: pd.DataFrame, latitude: float, longitude: float) -> _Evidence | None:
+    """Add DHI and DNI up under the sun of each estimate in turn: a sum under the wrong sun hides half of the shift."""
+    start, minutes = intervals["start"].to_numpy(), intervals["minutes"].to_numpy()
+    dhi, dni = (intervals[name].to_numpy().clip(0, _BRIGHTEST_W_M2) for name in ("dhi", "dni"))
+    shift = 0.0
+    for _ in range(_MOST_ROUNDS):
+        ghi = dhi + dni * path_of(start + shift * 60, minutes, latitude, longitude).mean_cos()
+        if not (evidence := _evidence(intervals.assign(ghi=ghi), latitude, longitude)):
+            break
+        before, shift = shift, _shift(evidence).minutes
+        if abs(shift - before) < _SETTLED:
+            break
+    return evidence
 
 
 def _clear_day_shifts(intervals: pd.DataFrame, coarse: float, latitude: float, longitude: float) -> Floats:

@@ -105,6 +105,11 @@ def test_the_offered_shift_is_the_total_and_clears_the_warning(told):
     assert "shift -15 min" in text and "gains nothing" in text and "Warning" not in text
 
 
+def test_the_whole_shift_is_offered_for_dhi_and_dni_alone(told):
+    text = told(typical_year()[["dhi", "dni"]].shift(30, freq="min"), *FARM)[1]
+    assert int(re.search(r"give --shift (-\d+)", text)[1]) == pytest.approx(-30, abs=2)
+
+
 def test_londons_typical_year_is_half_an_hour_ahead(told):
     path = third_party("other/tmyx_london.epw")
     shift = int(re.search(r"give --shift (-\d+)", told(path)[1])[1])

@@ -4,6 +4,8 @@ import pandas as pd
 import pvlib
 import pytest
 
+from solarcore.quality.slips import exchanged_means
+from tests.real_years import SOUND, real_hours
 from tests.skies import BLYTHE, GREENSBORO, place_of, power_file, typical_year
 from tests.users import at
 
@@ -47,3 +49,22 @@ def test_a_deserts_beam_is_no_diffuse_light(told):
     assert (
         "beam on the horizontal" in told(hours.assign(dhi=hours["ghi"] - hours["dhi"]), "monthly", place_of(BLYTHE))[1]
     )
+
+
+@pytest.mark.parametrize("step", ["daily", "monthly"])
+@pytest.mark.parametrize(("one", "other"), [("ghi", "dhi"), ("ghi", "dni"), ("dhi", "dni")])
+def test_exchanged_columns_are_named(told, step, one, other):
+    status, text = told(typical_year()[["ghi", "dhi", "dni"]].rename(columns={one: other, other: one}), step)
+    assert (status, f"{one.upper()} and {other.upper()} columns are likely exchanged" in text) == (2, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SOUND)
+def test_real_means_show_no_exchange_until_ghi_is_dni(name):
+    hours, (latitude, longitude) = real_hours(name)
+    local = hours.index + pd.Timedelta(hours=longitude / 15)
+    means = hours[["ghi", "dhi", "dni"]].groupby(local.month).mean()
+    assert [month for month in means.index if exchanged_means(means.loc[[month]], latitude)] == []
+    assert exchanged_means(means, latitude) is None
+    if means.notna().all(axis=None):
+        assert exchanged_means(means.rename(columns={"ghi": "dni", "dni": "ghi"}), latitude) == ("ghi", "dni")

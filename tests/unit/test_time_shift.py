@@ -11,7 +11,7 @@ from tests.skies import GREENSBORO, made_up_sky, typical_year
 
 
 def clock(frame, place):
-    return Clock.of(*clock_shifts(place_intervals(frame, *place), *place))
+    return Clock.of(*clock_shifts(place_intervals(frame, *place), *place, "ghi" in frame))
 
 
 def warns(frame, place):
@@ -43,6 +43,16 @@ def test_the_windows_that_a_night_fetches_are_quiet(name):
 )
 def test_made_up_weather_is_quiet(latitude, minutes):
     assert not warns(made_up_sky(latitude, 20, seed=abs(latitude), minutes=minutes), (latitude, 20))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["Greensboro", "Sand Point", "Miami", "Lal-lo", "Aachen", "Albuquerque"])
+def test_shifts_are_found_in_dhi_and_dni_alone(name):
+    frame, place = real_hours(name)
+    for minutes in (0, 15, -25, 60):
+        moved = frame.drop(columns="ghi").shift(minutes, freq="min")
+        assert clock(moved, place).whole.minutes == pytest.approx(-minutes, abs=5)
+        assert warns(moved, place) == bool(minutes)
 
 
 def test_a_file_cut_to_daytime_is_quiet_until_it_is_shifted():

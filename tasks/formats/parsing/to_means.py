@@ -7,11 +7,12 @@ import pandas as pd
 
 from solarcore.arrays import Floats
 from solarcore.periods import MAX_ESTIMATED_MONTHS, month_name
+from solarcore.variables import IRRADIANCE
 from tasks.formats.parsing.metadata import FileMetadata
 from tasks.formats.parsing.refusal import Refusal, quoted
 from tasks.formats.parsing.repeats import in_order_once
 from tasks.formats.parsing.stamps import TYPICAL_YEAR, calendar_days, seconds_of
-from tasks.formats.parsing.units import describe_units, fitting_units, resolve_units, unit_need
+from tasks.formats.parsing.units import describe_units, fitting_units, parse_unit, resolve_units, unit_need
 from tasks.formats.site_series import ReadOptions
 
 _DAY = 86400
@@ -67,6 +68,7 @@ def to_monthly(
             cause = f"{str(name).upper()} is negative ({column.iloc[negative.argmax()]:g}) for a whole {step}"
             raise Refusal(f"{cause}: mend the value", values.index[negative][0])
 
+    _check_parts(rows.set_axis(when.month), metadata, latitude)
     month_days = when.days_in_month.to_numpy()
     days = month_days if step == "month" else np.ones(len(rows))
     if "end" in rows:
@@ -100,6 +102,18 @@ def _first_days(rows: pd.DataFrame, step: str, at_end: bool) -> "pd.Series[pd.Ti
     times = (seconds_of(rows["time"]) - at_end).astype("datetime64[s]")
     days = times.astype("datetime64[D]" if step == "day" else "datetime64[M]")
     return pd.Series(days.astype("datetime64[s]"), index=rows.index)
+
+
+def _check_parts(rows: pd.DataFrame, metadata: FileMetadata, latitude: float) -> None:
+    """Refuse exchanged columns while there is a DNI to show them: means keep none, so the checks never see it."""
+    units = {parse_unit(metadata.units[name], further=True) for name in IRRADIANCE if name in metadata.units}
+    if len(units) > 1 or not set(IRRADIANCE) <= set(rows):
+        return
+    from solarcore.quality.slips import exchanged_means  # it loads pvlib, which is slow to import
+
+    if pair := exchanged_means(rows[list(IRRADIANCE)], latitude):
+        cause = f"the {' and '.join(map(str.upper, pair))} columns are likely exchanged"
+        raise Refusal(f"{cause}, as they fit only the other way round: exchange their names")
 
 
 def _per_day(
