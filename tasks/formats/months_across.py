@@ -19,14 +19,17 @@ from tasks.formats.parsing.rows import SUMMARY, with_columns
 from tasks.formats.parsing.table import Table, find_table
 from tasks.formats.parsing.to_series import to_series
 from tasks.formats.parsing.units import parse_unit, split_brackets, squash
-from tasks.formats.parsing.vocabulary import is_sloped, may_be_ghi
+from tasks.formats.parsing.vocabulary import is_sloped, is_tilted, may_be_ghi, without_references
 from tasks.formats.site_series import ReadOptions, SiteSeries
 from tasks.sites.site import MAX_SITES_PER_CALL
 
 _NUMBERS = [str(month) for month in range(1, 13)]
 _QUANTITY = "parameter|variable|quantity|element"
 _PLANE = "plane|angle|azimuth|orientation"
-_OTHER_THINGS = re.compile(r"(?i)temperat|\bwind\b|\brain|precip|sunshine|diffus|direct|\bd[hn]i\b|clear|extraterr")
+_UNITS = "units?|einheit|unite|unidade?|birim"
+_OTHER_THINGS = re.compile(
+    r"(?i)temperat|\bwind\b|\brain|precip|sunshine|diffus|direct|\bd[hn]i\b|clear|extraterr|output|yield|\bkwp\b"
+)
 _MOST_QUANTITIES = 200
 
 
@@ -67,12 +70,13 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries] | None:
     quantities = replace(table, names=labels.unique()[:_MOST_QUANTITIES].tolist())
     check_named(quantities, asked)
     chosen = choose_columns(quantities.names, {}, asked)
-    measured = [column for role in ("ghi", "dhi", "bhi") if (column := only_column(chosen, role))]
+    measured = [column for role in LIGHT if (column := only_column(chosen, role))]
     if not measured or measured[0].role != "ghi":
         raise lacking_ghi(quantities)
     check_remark(quantities, measured[0].name, options)
-    if unit := _unit_beside(table, data[labels == measured[0].name], texts):
-        metadata = replace(metadata, units={"ghi": unit})
+    units = {each.role: _unit_of_rows(table, data[labels == each.name], texts) for each in measured}
+    units["ghi"] = units["ghi"] or _unit_above(table)
+    metadata = replace(metadata, units={role: unit for role, unit in units.items() if unit})
 
     rows, *others = (_downwards(table, data[labels == each.name], keys, months, each) for each in measured)
     for other in others:
@@ -125,24 +129,33 @@ def _keys(table: Table, data: pd.DataFrame, columns: list[Column]) -> pd.DataFra
 
 def _check_title(table: Table) -> None:
     """Refuse values that are not named, where the title or the header speaks of something other than GHI."""
-    above = " ".join(table.document.head[: table.header_lines])
-    sloped = is_sloped(above) or any(re.match(_PLANE, squash(name)) for name in table.names)
+    above, sheet = without_references(" ".join(table.document.head[: table.header_lines])), table.document.sheet or ""
+    sloped = is_sloped(above) or is_tilted(f"{above} {sheet}")
+    sloped |= any(re.match(_PLANE, squash(name)) for name in table.names)
     if (sloped or _OTHER_THINGS.search(above)) and not re.search(r"(?i)ghi\b|global horizontal", above):
         remedy = "if the values are GHI, write that in the title or at the start of each row"
         raise NoTable(f"its title or header speaks of a tilted plane or another quantity: {remedy}", table.header_lines)
 
 
-def _unit_beside(table: Table, data: pd.DataFrame, texts: list[int]) -> str | None:
-    """Find the unit in a column of units, beside the months' names, in the corner cell or in the title."""
+def _unit_of_rows(table: Table, data: pd.DataFrame, texts: list[int]) -> str | None:
+    """Find the unit beside one quantity's values. In a column of units, one that we do not know counts too."""
+    stated = (cell for at in texts if re.fullmatch(_UNITS, squash(table.names[at])) for cell in data[at] if cell)
+    return _only_unit(table, [cell for at in texts for cell in data[at].unique()]) or next(stated, None)
+
+
+def _unit_above(table: Table) -> str | None:
+    """Find the unit beside the months' names, in the corner cell or in the title."""
     headings = [table.names[at] for at in (0, *_months(table.names))]
     titles = [line.strip(',;\t" ') for line in table.document.head[: table.header_lines - 1]]
-    for places in ([cell for at in texts for cell in data[at].unique()], headings, titles):
-        written = (place if parse_unit(place) else unit_in("ghi", place) for place in places)
-        if units := {unit.text for each in written if each and (unit := parse_unit(each))}:
-            if len(units) > 1:
-                raise Refusal(f"it names several units ({', '.join(sorted(units))}): keep to one", table.header_lines)
-            return units.pop()
-    return None
+    return _only_unit(table, headings) or _only_unit(table, titles)
+
+
+def _only_unit(table: Table, places: list[str]) -> str | None:
+    written = (place if parse_unit(place) else unit_in("ghi", place) for place in places)
+    units = sorted({unit.text for each in written if each and (unit := parse_unit(each))})
+    if len(units) > 1:
+        raise Refusal(f"it names several units ({', '.join(units)}): keep to one", table.header_lines)
+    return next(iter(units), None)
 
 
 def _downwards(

@@ -61,7 +61,7 @@ def _with_legend_units(table: Table, metadata: FileMetadata) -> FileMetadata:
 
 
 def _doubting_plane(table: Table, metadata: FileMetadata, options: ReadOptions) -> FileMetadata:
-    """Ask about a GHI that may be a tilted plane by its brackets, the title or a second header row.
+    """Ask about a GHI that may be a tilted plane by its brackets, the title, its sheet or a second header row.
 
     A usual name, such as `Global radiation`, outweighs the lines around it, and gets only a note.
     """
@@ -69,8 +69,8 @@ def _doubting_plane(table: Table, metadata: FileMetadata, options: ReadOptions) 
     check_remark(table, name, options)
     lines = (line for line in table.document.head[: table.header_lines + 1] if not re.match(r'[" ]*\d', line))
     around = [line for line in lines if "ghi" not in roles_in(split(line, table.delimiter))]
-    bare = re.split(r"[(\[]", name)[0]
-    if not (names_plane(remark_in(name)) or (not is_level(bare) and is_tilted(" ".join(around)))):
+    bare, titles = re.split(r"[(\[]", name)[0], " ".join([*around, table.document.sheet or ""])
+    if not (names_plane(remark_in(name)) or (not is_level(bare) and is_tilted(titles))):
         return metadata
     if not role_of(name)[0]:
         raise lacking_ghi(table)

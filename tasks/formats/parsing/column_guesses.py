@@ -12,7 +12,7 @@ from tasks.formats.parsing.shape import first_cells
 from tasks.formats.parsing.stamps import holds_date
 from tasks.formats.parsing.table import Table
 from tasks.formats.parsing.units import looks_like_unit, parse_unit, split_brackets, squash
-from tasks.formats.parsing.vocabulary import is_innocent, is_level, is_other_light, is_sloped, may_be_ghi
+from tasks.formats.parsing.vocabulary import is_innocent, is_level, is_other_light, is_sloped, may_be_ghi, rules_out_ghi
 from tasks.formats.parsing.zones import STANDARD_TIMES
 from tasks.formats.site_series import ReadOptions
 
@@ -40,7 +40,7 @@ def check_remark(table: Table, name: str, options: ReadOptions) -> None:
     usual = bool(role_of(name)[0])  # its brackets count as a unit, which --units replaces
     # No list holds every word for a plane, so any remark is doubted unless the name says horizontal.
     harmless = is_innocent(remark) and (is_level(name) or (usual and looks_like_unit(remark)))
-    if not harmless and not (usual and options.units):
+    if not harmless and (not (usual and options.units) or rules_out_ghi(name, remark)):
         raise lacking_ghi(table)
 
 

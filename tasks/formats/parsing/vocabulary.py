@@ -52,8 +52,17 @@ CALENDAR_NAMES = {
 _TILTED = "tilt|inclin|slope|planeof|inplane|verti[ck]al|facing|facade|fassade|geneigt|neigung|senkrecht|dikey|مايل"
 _SLOPED = f"{_TILTED}|incl|globinc|poa|gti|array|modul|panel|capteur|track|egi[mk]"
 _BEARING = r"(?i)\b(?:south|north|east|west|s[uü]d|sur|nord|güney)\b|[1-9]0? ?(?:°|º|deg|grad)"
+_TILT_IN_WORDS = (
+    r"(?i)\b(?:poa|gti|wall|wand|mur|duvar)\b|\b(?:panel|module|array|optim\w+|best) angle"
+    r"|(?<![\d.,])\d\d? ?(?:°|º|deg\w*) ?(?:south|north|s[uü]d)\b(?!.{0,15}\b(?:east|west)\b)"  # not a place
+)
+_REFERENCE = (
+    r"(?i)\b(?:from|to|against|above|zur|gegen|über|sur|sobre) (?:the |die |der |l'|la )?"
+    r"(?:ghi\b|(?:global )?horizont\w*)"
+)
+_NOT_GLOBAL = f"{_DIFFUSE}|{_DIRECT}|diff|beam|dhi|dni|clear|clr|extra|toa|reflect|albedo"
 _OTHER_LIGHT = (
-    f"{_DIFFUSE}|{_DIRECT}|diff|beam|dhi|dni|clear|clr|extra|toa|reflect|albedo|long|therm|^net|net$|^uv|uv$|^par|up$"
+    f"{_NOT_GLOBAL}|long|therm|^net|net$|^uv|uv$|^par|up$"
     "|temp|zenit|azim|elev|angle|time|duration|hours|flag|source|uncert|std|max|min$"
     "|power|generat|yield|output|^pv|volt|current|wind|grad$"
 )
@@ -67,7 +76,19 @@ def is_sloped(name: str) -> bool:
 
 def is_tilted(text: str) -> bool:
     """Tell whether a title speaks of a tilt, and not of the horizontal. To name a panel is not enough."""
-    return bool(re.search(_TILTED, squash(text))) and not is_level(text)
+    text = without_references(text)
+    return bool(re.search(_TILTED, squash(text)) or re.search(_TILT_IN_WORDS, text)) and not is_level(text)
+
+
+def without_references(title: str) -> str:
+    """Drop what a title only measures from, as in "20° from the horizontal" or "computed from GHI"."""
+    return re.sub(_REFERENCE, " ", title)
+
+
+def rules_out_ghi(name: str, remark: str) -> bool:
+    """Tell whether a remark on a column says, rather than hints, that it holds a plane or another kind of light."""
+    plane = is_tilted(remark) or (names_plane(remark) and not is_level(name))
+    return plane or bool(re.search(_NOT_GLOBAL, squash(remark)))
 
 
 def is_level(name: str) -> bool:

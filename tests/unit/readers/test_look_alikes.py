@@ -35,6 +35,9 @@ def parsed(*rows, **options):
         ("", "GHI (tilted) [W/m2]", ""),
         ("Messung auf geneigter Fläche", "Globalstrahlung", ""),
         ("", "Rayonnement global", ";plan incliné"),
+        ("Tilted 20° from horizontal", "Globalstrahlung", ""),
+        ("POA irradiation", "Globalstrahlung", ""),
+        ("Panel angle 20°", "Globalstrahlung", ""),
     ],
 )
 def test_a_plane_that_may_be_tilted_is_read_only_when_named(above, name, below):
@@ -64,7 +67,32 @@ def test_a_remark_is_doubted_in_other_layouts(rows):
         parsed(*rows, **CAIRO_UTC)
 
 
-@pytest.mark.parametrize(("name", "units"), [("Global (W/m2) Avg", None), ("Global (CMP22)", "W/m2")])
+@pytest.mark.parametrize("name", ["GHI (clear sky)", "GHI (tilted)", "Global (wall)", "Global radiation (20° south)"])
+def test_units_do_not_vouch_for_a_column(name):
+    with pytest.raises(IncompleteError, match="surely GHI"):
+        parsed(f"time;{name}", *HOURS, units="W/m2", **CAIRO_UTC)
+
+
+@pytest.mark.parametrize(
+    "title", ["South Africa", "At 30° north and 31° east", "30.05° north", "Data from Walla Walla"]
+)
+def test_a_place_in_a_title_is_no_plane(title):
+    assert parsed(title, "time;Globalstrahlung", *HOURS, **CAIRO_UTC).frame["ghi"].to_dict() == WATTS
+
+
+@pytest.mark.parametrize("across", [True, False])
+def test_a_sheet_that_is_named_for_a_tilt_is_passed_over(across):
+    def sheet(values):
+        return [MONTHS.split(","), values] if across else [["Monat", "Globalstrahlung"], *enumerate(values, 1)]
+
+    book = xlsx({"Tilted 20 deg": sheet([6] * 12), "Flat": sheet(MONTHLY_KWH)})
+    (series,) = parse_file(book, "a.xlsx", ReadOptions(units="kWh/m2/day", **CAIRO))
+    assert series.frame["ghi"].tolist() == pytest.approx(MONTHLY_KWH)
+
+
+@pytest.mark.parametrize(
+    ("name", "units"), [("Global (W/m2) Avg", None), ("Global (CMP22)", "W/m2"), ("GHI (array A)", "W/m2")]
+)
 def test_a_harmless_remark(name, units):
     assert parsed(f"time;{name}", *HOURS, units=units, **CAIRO_UTC).frame["ghi"].to_dict() == WATTS
 
@@ -109,7 +137,17 @@ def test_a_tilted_column_beside_ghi_casts_no_doubt_on_it():
 
 
 @pytest.mark.parametrize(
-    ("title", "heading", "cell"), [("South-facing, 30°", "", ""), ("Vertical surface", "", ""), ("", "Plane,", "30 S,")]
+    ("title", "heading", "cell"),
+    [
+        ("South-facing, 30°", "", ""),
+        ("Vertical surface", "", ""),
+        ("", "Plane,", "30 S,"),
+        ("Tilted irradiation computed from GHI", "", ""),
+        ("Solar radiation at 20° south", "", ""),
+        ("Irradiation on a south wall", "", ""),
+        ("Irradiation at optimum angle", "", ""),
+        ("PV output", "", ""),
+    ],
 )
 def test_months_across_for_a_tilted_plane(title, heading, cell):
     with pytest.raises(InputError, match="tilted plane"):

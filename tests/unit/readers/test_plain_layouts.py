@@ -112,6 +112,14 @@ def test_months_across_that_are_refused(read, content, cause):
     assert cause in read.refusal(content)
 
 
+def test_each_row_across_has_its_own_unit(read):
+    def table(unit):
+        return across(["GHI", "MJ/m2/day", *[18] * 12], ["DHI", unit, *[2] * 12], before=["Parameter", "Unit"])
+
+    np.testing.assert_allclose(read(table("kWh/m2/day"), **CAIRO).frame[["ghi", "dhi"]], [[5, 2]] * 12)
+    assert "the unit of DHI, 'fraction', is not known" in read.refusal(table("fraction"), **CAIRO)
+
+
 def test_a_sheet_of_hours_comes_before_its_summary(read):
     summary, hours = ([line.split(",") for line in text.splitlines()] for text in (QUANTITIES, hourly()))
     assert read(workbook(Summary=summary, Hours=hours), **CAIRO_UTC).frame["ghi"].tolist() == [100, 200, 300]
