@@ -77,7 +77,10 @@ def series(
 
     home, names = Home.find(context.obj), [*(model or ()), *(more_models or ())]
     with open_store(home) as connection, destination(home, output) as path:
-        frames = series_of(connection, find_sites(connection, [site])[0], source, tilt, azimuth, names, ground)
+        (key,) = find_sites(connection, [site])
+        frames = series_of(
+            connection, key, source, tilt, azimuth, names, ground, lambda text: say(home.in_commands(text))
+        )
         if path and suffix == ".parquet":
             _write_parquet((pa.Table.from_pandas(frame, preserve_index=False) for frame in frames), path)
         elif path and suffix == ".xlsx":

@@ -17,12 +17,9 @@ from tasks.plan.horizon_option import HorizonOption
 from tasks.plan.imports import ImportOptions
 from tasks.plan.jobs import Say, choices_for, with_choices
 from tasks.sites.site import Site
-from tasks.store.feeds import Feed, find_sites, stored_feeds, stored_sites
+from tasks.store.feeds import Feed, find_sites, stored_feeds, stored_sites, stored_warnings
 from tasks.store.migrations import Connection
 from tasks.store.readings import load_readings, usable_readings
-
-_WARNINGS = """SELECT check_name, detail FROM quality_checks JOIN feeds USING (site, source, run_id)
-               WHERE site = ? AND source = ? AND outcome <> 'pass'"""
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,7 @@ def stored_inputs(
         site = replace(site, horizon=horizon.for_sites([site], say))
     feed = _feed(connection, key, call.source)
     feed = replace(feed, diffuse=call.diffuse or feed.diffuse)
-    warnings = connection.execute(_WARNINGS, [key, feed.source]).fetchall()
+    warnings = stored_warnings(connection, feed)
     return DesignInputs(site, feed, choices_for(site, feed, settings), load_readings(connection, feed), warnings)
 
 

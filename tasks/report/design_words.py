@@ -10,6 +10,7 @@ from solarcore.energy.installation import Installation, Layout
 from solarcore.errors import InputError
 from solarcore.periods import month_name
 from solarcore.studies.designs import Design, Option
+from solarcore.variables import Basis
 from tasks.report.answers import degrees, only_flags, place
 from tasks.report.design_inputs import DesignInputs
 from tasks.report.direction import CLOCK_GAIN_PCT
@@ -43,7 +44,11 @@ class DesignWords:
             for name, table in self.design.tables().items()
         }
         feed = self.inputs.feed
-        return tables | {"design": [{"site": feed.site, "source": feed.source} | tables["design"][0]]}
+        rests_on = {
+            "basis": (Basis.HOURS if self.design.record.sky else Basis.SYNTHETIC_HOURS).value,
+            "estimated_months": ",".join(self._estimated_months()).lower() or None,
+        }
+        return tables | {"design": [{"site": feed.site, "source": feed.source} | tables["design"][0] | rests_on]}
 
     def lines(self) -> Lines:
         """Give the answer as lines, each a label and a sentence."""
@@ -64,15 +69,13 @@ class DesignWords:
     def caveats(self) -> Lines:
         """Say what the answer assumes, and what the checks found."""
         design, feed, choices = self.design, self.inputs.feed, self.inputs.choices
-        estimated = [month for month in design.record.estimates["month"] if month - 1 in design.season.months]
-        dated = design.season.dates
-        light = design.plant.light
+        estimated, light = self._estimated_months(), design.plant.light
         lacks = light.temperature_assumed, light.much_of_it(light.wind_assumed)
         terrain = terrain_note(feed.source, feed.terrain_shade, bool(choices.horizon), choices.beam_is_shaded)
         lines = [
             ("Facing", self._other_way()),
             ("Basis", "" if design.record.sky else "synthetic hours, made from the monthly means"),
-            ("Estimated", "" if dated or not estimated else f"{', '.join(map(month_name, estimated))}, by --fill-gaps"),
+            ("Estimated", f"{', '.join(estimated)} (*), by --fill-gaps" if estimated else ""),
             ("Assumed", assumed_weather(feed.to_row(), not light.temp_air_assumed.all(), *lacks, bool(estimated))),
             ("Terrain", terrain if feed.terrain_shade else ""),
             *(
@@ -94,7 +97,12 @@ class DesignWords:
             [name, *("-" if np.isnan(value) else format(value, form) for value in values[months])]
             for name, (values, form) in figures.items()
         ]
-        return ["", *(month_name(month + 1) for month in months)], body
+        names, estimated = (month_name(month + 1) for month in months), self._estimated_months()
+        return ["", *(f"{name}*" if name in estimated else name for name in names)], body
+
+    def _estimated_months(self) -> list[str]:
+        season, estimates = self.design.season, self.design.record.estimates
+        return [] if season.dates else [month_name(month) for month in estimates["month"] if month - 1 in season.months]
 
     def _what(self) -> str:
         layout, gcr, tilt, _ = installation = self.design.chosen.installation

@@ -1,6 +1,6 @@
 """Tilted irradiance for each stored interval."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -10,7 +10,8 @@ from solarcore.planes.series import plane_series
 from solarcore.planes.transposition import Ground, check_tilts
 from solarcore.sky.prepare import prepare_sky
 from solarcore.variables import Kind
-from tasks.store.feeds import Feed, stored_feeds
+from tasks.report.answers import only_flags
+from tasks.store.feeds import Feed, stored_feeds, stored_warnings
 from tasks.store.migrations import Connection
 from tasks.store.readings import load_readings, usable_readings
 from tasks.store.select import rows
@@ -24,8 +25,9 @@ def series_of(
     azimuth: float | None,
     models: list[str] | None,
     ground: Ground,
+    say: Callable[[str], None],
 ) -> Iterator[pd.DataFrame]:
-    """Give one frame for each model. What is not given is the recommendation's."""
+    """Give one frame for each model, and `say` what is doubtful. What is not given is the recommendation's."""
     feed = _hourly_feed(connection, site, source)
     (stored,) = rows(
         connection,
@@ -43,6 +45,9 @@ def series_of(
     if not (0 <= azimuth <= 360 and tilt == tilt):
         raise InputError("The plane is out of range: give --tilt 0 to 90 and --azimuth 0 to 360 (south is 180).")
     chosen = select(models or [stored["model"] if stored["model"] in MODELS else "perez_1990"])
+    for check, detail in stored_warnings(connection, feed):
+        if not only_flags(check, feed.source):
+            say(f"Warning: {check}: {detail}")
 
     readings = load_readings(connection, feed)
     sky = prepare_sky(

@@ -100,3 +100,10 @@ def _find(connection: Connection, names: dict[str, str], query: str) -> str:
     if len(matches) > 1:
         raise InputError(f"{query!r} names several sites: give one of {', '.join(matches)}.")
     return matches[0]
+
+
+def stored_warnings(connection: Connection, feed: Feed) -> list[tuple[str, str]]:
+    """List each check that the data behind a feed's results did not pass, with what it found."""
+    query = """SELECT check_name, detail FROM quality_checks JOIN feeds USING (site, source, run_id)
+               WHERE site = ? AND source = ? AND outcome <> 'pass'"""
+    return connection.execute(query, [feed.site, feed.source]).fetchall()

@@ -67,6 +67,8 @@ def test_a_stored_estimate_is_named_everywhere_until_it_is_turned_off(user, tmp_
     said = user.ok("show", "town").out
     assert re.search(r"Estimated +Nov, Dec", said)
     assert re.search(r"Oct +Nov\* +Dec\*", said)
+    assert re.search(r"Oct +Nov\* +Dec\*", user.ok("design", "town").out)
+    assert user.json("design", "town")["design"][0]["estimated_months"] == "nov,dec"
     assert {fit["n"] for fit in user.json("fit")["tilt_fits"]} == {10}
     assert user.value("SELECT month(max(time_utc)) FROM irradiance") == 10
     user.ok("report", "--output", tmp_path / "report.html")
@@ -88,3 +90,8 @@ def test_long_term_means_that_lack_a_month(user, offline, tmp_path):
     user.ok("import", *call[1:], "--fill-gaps")
     user.ok("import", *call[1:])  # the site has kept the choice
     assert "--fill-gaps" in user.refused("import", *call[1:], "--no-fill-gaps")
+
+
+def test_a_series_comes_with_the_doubt_about_its_clock(user, tmp_path):
+    user.ok("import", write_table(tmp_path / "late.csv", typical_year().shift(15, freq="min")), *HERE)
+    assert "Warning: clock: the times are 15 minutes ahead" in user.ok("series", "town").err

@@ -5,6 +5,7 @@ from typing import Any
 
 from solarcore.energy.installation import Layout
 from solarcore.periods import month_name
+from solarcore.variables import Basis
 from tasks.report.answers import Answer, facing
 from tasks.report.electricity import weather_note
 from tasks.report.excel.sheet import Book, Heading
@@ -83,9 +84,10 @@ def _caveats(answer: Answer, lines: list[tuple[str, str]]) -> str:
 
 
 def _months(answer: Answer) -> Iterable[tuple[Any, ...]]:
+    basis = "synthetic hours" if answer.best and answer.best["basis"] == Basis.SYNTHETIC_HOURS else None
     for name, row in zip(map(month_name, range(1, 13)), answer.monthly_optima(), strict=True):
         if row:
-            caveat = "estimated" if name in answer.estimated_months else None
+            caveat = "estimated" if name in answer.estimated_months else basis
             yield name, row["tilt_deg"], _facing(row), row["irradiation_kwh_m2"], row["gain_pct"], caveat
         else:
             yield name, None, None, None, None, "dark, or too little data"
