@@ -49,7 +49,8 @@ def test_a_design_is_the_same_from_the_store_and_from_a_file(demo, offline, hill
         "sql", "FROM installations WHERE site IN ('greensboro', 'amman-jo') AND gcr IN (0, 0.35, 0.6, 1)"
     ):
         gcr = ("--gcr", row["gcr"]) if row["gcr"] else ()
-        assert demo.json("design", row["site"], "--layout", row["layout"], *gcr)["design"] == [row]
+        rests_on = {"basis": "hours" if row["site"] == "greensboro" else "synthetic-hours", "estimated_months": None}
+        assert demo.json("design", row["site"], "--layout", row["layout"], *gcr)["design"] == [row | rests_on]
 
 
 def test_a_design_says_what_it_costs_and_where_the_losses_go(demo, hills):
