@@ -44,6 +44,8 @@ def read(document: Document, options: ReadOptions) -> list[SiteSeries]:
             remedy = "give a file with data, or name another column with --column ghi=NAME"
             raise Refusal(f"{empty}, with every value blank or a fill value: {remedy}", table.header_lines)
         metadata = metadata.noting(f"{empty}, so DHI and DNI stand in for it")
+    elif "ghi" not in rows and "bhi" not in rows:
+        metadata = metadata.noting("no column is known as GHI, so DHI and DNI stand in for it (see --column)")
     if _lacks_clock(rows):
         raise lacking_time(table, "time")
     rows, metadata = open_meteo.without_doubtful_wind(rows, metadata)

@@ -221,6 +221,14 @@ def test_the_unit_of_a_column_that_only_stands_in_is_not_asked_for():
     assert [need.option for need in with_all_needs(first.value, parse, options, "a.csv").needs] == ["--column"]
 
 
+def test_a_ghi_of_unknown_name_is_not_passed_over_in_silence():
+    rows = ("time;pyr1;dhi;dni", *(f"{row};100;300" for row in HOURS))
+    assert "DHI and DNI stand in" in parsed(*rows, **CAIRO_UTC).how["notes"]
+    named = parsed(*rows, columns=("ghi=pyr1",), **CAIRO_UTC)
+    assert named.frame["ghi"].tolist() == [360, 400]
+    assert "notes" not in named.how
+
+
 def test_the_readers_load_without_pvlib():
     program = "import sys, tasks.formats; sys.exit('pvlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
