@@ -5,7 +5,6 @@ import pandas as pd
 
 _LEAST_SHARED_MONTHS = 6
 _LEAST_OTHER_YEARS = 3
-_LEAST_OTHER_MONTHS = 2
 _LEAST_KWH_M2 = 0.3  # less is the few hours that spill into a month, or a polar night
 
 
@@ -27,13 +26,19 @@ def year_levels(months: pd.DataFrame) -> pd.Series:
 
 
 def month_levels(months: pd.DataFrame) -> pd.Series:
-    """Give each month's `clearness` as a multiple of its median in the other years. NaN with fewer than two others."""
-    levels = pd.Series(np.nan, months.index)
-    for _, same in months.dropna(subset=["year", "clearness"]).groupby("month")["clearness"]:
-        if len(same) > _LEAST_OTHER_MONTHS:
-            values = same.to_numpy()
+    """Give each month's `clearness` as a multiple of its median in the other years. NaN without one.
+
+    Of just two years only one can be at fault: the one that lies further from the median of all months.
+    """
+    levels, months = pd.Series(np.nan, months.index), months.dropna(subset=["year", "clearness"])
+    for _, same in months.groupby("month")["clearness"]:
+        values = same.to_numpy()
+        if len(same) > 2:
             others = np.broadcast_to(values, (values.size,) * 2)[~np.eye(values.size, dtype=bool)]
             levels[same.index] = values / np.median(others.reshape(values.size, -1), axis=1)
+        elif len(same) == 2 and len(months) >= _LEAST_SHARED_MONTHS:
+            odd = np.abs(np.log(values / months["clearness"].median())).argmax()
+            levels[same.index[odd]] = values[odd] / values[1 - odd]
     return levels
 
 

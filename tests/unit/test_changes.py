@@ -48,8 +48,9 @@ def test_a_winter_is_compared_with_winters():
     assert outliers(frame, place=(55, 0))[0] == []
 
 
-def test_a_month_in_the_wrong_unit_is_not_used_and_costs_its_year_nothing(six_years):
-    frame = six_years.copy()
+@pytest.mark.parametrize("since", ["2016", "2019", "2020-08"])
+def test_a_month_in_the_wrong_unit_is_not_used_and_costs_its_year_nothing(six_years, since):
+    frame = six_years.loc[since:].copy()
     frame.loc["2021-08"] /= 3.6
     verdict = judge(Validator(), Kind.INTERVALS, frame, 30, 0, whole=False)
     assert set(frame.index[~verdict.usable].strftime("%Y-%m")) == {"2021-08"}
@@ -57,6 +58,12 @@ def test_a_month_in_the_wrong_unit_is_not_used_and_costs_its_year_nothing(six_ye
         finding for finding in verdict.findings if finding.check_name.startswith("outlier") and finding.failed_count
     )
     assert found.detail.startswith("Aug 2021 has 0.2")
+
+
+def test_a_month_that_is_dull_in_both_of_two_years_is_used(six_years):
+    frame = six_years.loc["2020":].copy()
+    frame.loc[frame.index.month == 8] /= 3.6
+    assert outliers(frame)[0] == []
 
 
 def test_real_years_pass():
