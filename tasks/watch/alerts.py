@@ -12,6 +12,7 @@ class Alert(NamedTuple):
     message: str
     sites: tuple[str, ...] = ()
     source: str | None = None
+    is_note: bool = False  # it needs no attention
 
     @property
     def subject(self) -> str:

@@ -37,7 +37,8 @@ def _alerts(home: Home) -> list[Alert]:
         health = health_of(home)
     except (InputError, OSError):  # a store that cannot be read has made the night fail, too
         return list(filter(None, [night_alert_of(home)]))
-    return [alert for alert in health.attention + health.notes if alert.kind != "run" or alert.cause]
+    notes = [note._replace(is_note=True) for note in health.notes]
+    return [alert for alert in health.attention + notes if alert.kind != "run" or alert.cause]
 
 
 @contextmanager

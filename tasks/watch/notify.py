@@ -35,7 +35,7 @@ def notify(
     told, current, new = _read(home), {}, []
     for key in dict.fromkeys(alert.key for alert in alerts):
         current[key], news = _compared([alert for alert in alerts if alert.key == key], told.open.get(key))
-        new += [f"Needs attention: {alert.text}." for alert in news]
+        new += news
 
     # A fault is not over while nothing could be looked at, or while its sites fail in another way.
     blind = any(alert.kind in ("store", "night") for alert in alerts)
@@ -48,9 +48,11 @@ def notify(
             cleared.append(f"Cleared: {fault.summary}.")
 
     over = [f"Made up for tonight: {each.text}." for each in past if each.key not in told.open | current]
-    lines = [*new, *told.unsent, *over, *cleared]
-    title = "needs attention" if new else "missed a night" if over or told.unsent else "cleared"
-    if not lines or _send(addresses, f"solarcore ({home.path.name}): {title}", _body(lines), bool(new)):
+    faults = [f"Needs attention: {alert.text}." for alert in new if not alert.is_note]
+    notes = [f"Note: {alert.text}." for alert in new if alert.is_note]
+    lines = [*faults, *told.unsent, *over, *cleared, *notes]
+    title = "needs attention" if faults else "missed a night" if over or told.unsent else "note" if notes else "cleared"
+    if not lines or _send(addresses, f"solarcore ({home.path.name}): {title}", _body(lines), bool(faults)):
         _write(home, Told(current, []))
     else:
         say("The notification could not be sent: check NOTIFY. The next night tries again.")

@@ -27,6 +27,12 @@ def test_a_fault_that_spreads_night_by_night_is_told_once(night):
     assert night() == []
 
 
+def test_a_note_is_told_once_and_raises_no_alarm(webhook, tmp_path):
+    for _ in range(2):
+        notify(Home(tmp_path), [webhook.address], [Alert("stale", "", "it is stale", is_note=True)], [], pytest.fail)
+    assert webhook.take() == [f"solarcore ({tmp_path.name}): note\nNote: it is stale."]
+
+
 def test_one_sites_lasting_fault_does_not_hide_anothers(night):
     assert [len(night(failed("HTTP 404", sites))) for sites in ("a", "a", "ab", "ab")] == [1, 0, 1, 0]
 
