@@ -101,7 +101,11 @@ def plan_backfill(call: BackfillOptions, settings: Settings) -> Plan:
     placed = (preset(call.preset) if call.preset else []) + _by_coordinates(call)
     if not (call.cities or listed or placed):
         raise InputError("No site was given: name a city, or use --preset, --sites, or --name, --lat and --lon.")
-    options = asdict(call) | {"start": wanted.first, "end": wanted.last}
+    options = asdict(call)
+    if call.start or not call.refresh:  # else each site has its own days
+        options |= {"start": wanted.first, "end": wanted.last}
+    elif call.end:
+        options |= {"end": wanted.last}
     horizon = HorizonOption.read(call.horizon)
     return BackfillPlan("backfill", settings, options, call, source, wanted, listed, placed, horizon=horizon)
 

@@ -22,9 +22,10 @@ _LAST_ANSWERED = """SELECT site, source, max(started_at) FROM run_sites JOIN run
 # Of a fixed archive, a night asks only for what a backfill wanted and did not get.
 _FAILED_BACKFILLS = """
     SELECT site, source, greatest(min((runs.settings ->> '$.options.start')::DATE), min(nightly_from)) AS first,
-        max((runs.settings ->> '$.options.end')::DATE) AS last
+        max(coalesce((runs.settings ->> '$.options.end')::DATE, DATE '9999-12-31')) AS last
     FROM run_sites JOIN runs USING (run_id) JOIN feeds USING (site, source)
-    WHERE flow = 'backfill' AND outcome = 'failed' GROUP BY site, source HAVING first <= last"""
+    WHERE flow = 'backfill' AND outcome = 'failed' AND nightly_from NOT NULL
+    GROUP BY site, source HAVING first <= last"""
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class NightlyPlan(Plan):
     def jobs(self, connection: Connection, say: Say) -> list[SiteJob]:
         sites, attempts = stored_sites(connection), stored_attempts(connection)
         unfinished = {
-            (site, source): Span(*days) for site, source, *days in connection.execute(_FAILED_BACKFILLS).fetchall()
+            (site, source): Span(first, min(last, SOURCES[source].last_served))
+            for site, source, first, last in connection.execute(_FAILED_BACKFILLS).fetchall()
         }
         by_source: dict[str, list[SiteJob]] = {}
         recomputed = []
