@@ -10,10 +10,11 @@ from typer import Argument, Context, Option
 from flows.cli import options, status_view
 from flows.cli.terminal import put, say
 from solarcore.errors import InputError
+from solarcore.variables import Kind
 from tasks.config.home import Home
 from tasks.report.export import write_json
 from tasks.sites.site import slug
-from tasks.store.feeds import find_sites, stored_feeds
+from tasks.store.feeds import Feed, find_sites, stored_feeds
 from tasks.store.snapshots import open_store
 from tasks.words import some_of
 
@@ -64,7 +65,7 @@ def pause(context: Context, sites: Annotated[list[str], Argument(metavar="SITE",
     home = Home.find(context.obj)
     with open_store(home) as connection:
         keys = find_sites(connection, sites)
-        enrolled = {feed.site for feed in stored_feeds(connection).values() if feed.nightly_from}
+        enrolled = {feed.site: feed for feed in stored_feeds(connection).values() if feed.nightly_from}
     if imported := [key for key in keys if key not in enrolled]:
         raise InputError(
             f"Nightly fetches nothing for {some_of(imported)}, so there is nothing to pause: leave it out."
@@ -72,7 +73,18 @@ def pause(context: Context, sites: Annotated[list[str], Argument(metavar="SITE",
     with open_draft(home, str(uuid.uuid4()), "pause", {"options": {"sites": keys}}, say) as draft:
         writer.set_paused(draft.connection, keys, True)
         draft.publish(set())
-    put(f"Paused {some_of(keys)}. `solarcore backfill SITE` resumes a site.")
+    command, others = _resuming_command(enrolled[keys[0]]), ", and likewise the others" if keys[1:] else ""
+    put(f"Paused {some_of(keys)}. {home.in_commands(command)} resumes {keys[0]}{others}.")
+
+
+def _resuming_command(feed: Feed) -> str:
+    """Spell a backfill that adds no source and no years, as one with the defaults might."""
+    from tasks.sources.catalog import SOURCES
+
+    days = "" if feed.kind is Kind.MONTHLY_MEANS else f" --start {feed.nightly_from}"
+    if SOURCES[feed.source].archive_end and feed.nightly_from:
+        days = f" --start {feed.nightly_from.year} --end {feed.nightly_from.year}"
+    return f"`solarcore backfill {feed.site} --source {feed.source}{days}`"
 
 
 def restore(

@@ -25,7 +25,7 @@ VERSION = version("solarcore")
 _CONTENT = " UNION ALL ".join(
     f"SELECT sum(hash(each)) FROM ({rows}) each"
     for rows in (
-        "FROM sites",
+        "SELECT * EXCLUDE paused FROM sites",  # a pause after a bad night must not cost the way back
         "FROM horizons",
         "SELECT * EXCLUDE (run_id, last_error) FROM feeds",
         "FROM provenance",

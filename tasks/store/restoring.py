@@ -19,7 +19,7 @@ from tasks.words import some_of
 Say = Callable[[str], None]
 
 _HISTORY = ("run_sites", "quality_checks", "runs")
-_FEEDS = "SELECT * EXCLUDE last_error FROM feeds JOIN sites USING (site)"
+_FEEDS = "SELECT * EXCLUDE (last_error, paused) FROM feeds JOIN sites USING (site)"
 
 
 def restore(home: Home, run_id: str, tell: Say, say: Say, dry_run: bool = False) -> bool:
@@ -36,7 +36,7 @@ def restore(home: Home, run_id: str, tell: Say, say: Say, dry_run: bool = False)
         settings = {"options": {"snapshot": target.parent.name}}
         with draft_of(snapshot, home, run_id, "restore", settings, say) as draft:
             if sound:
-                _keep_history(home, current, draft.connection)
+                _carry_over(home, current, draft.connection)
             named = [row["reply"] for row in rows(draft.connection, "SELECT reply FROM replies")]
             if lost := sum(not (home.raw / name).exists() for name in named):
                 say(f"{lost} of its raw replies are no longer kept; its readings and results are whole.")
@@ -73,7 +73,7 @@ def _before_last_change(home: Home, current: Path, tell: Say) -> Path:
 
 
 def _last_sound(home: Home, damaged: Path, tell: Say) -> Path:
-    """Find the newest sound snapshot. After a quiet night it has the same data, and nothing is lost."""
+    """Find the newest sound snapshot. After a quiet night it has the same data."""
     earlier = [each for each in snapshots(home) if damaged.parent == home.path or each < damaged]
     if not (target := next((each for each in reversed(earlier) if _is_sound(home, each)), None)):
         raise InputError(
@@ -83,7 +83,7 @@ def _last_sound(home: Home, damaged: Path, tell: Say) -> Path:
     change = Manifest.of(damaged).last_change
     same = change and change == Manifest.of(target).last_change
     effect = "has the same readings and results" if same else f"undoes {change or 'the last run'}"
-    tell(f"The store is damaged. Restoring the last sound snapshot {'loses nothing: it ' if same else ''}{effect}.")
+    tell(f"The store is damaged. Restoring the last sound snapshot {'loses no data: it ' if same else ''}{effect}.")
     return target
 
 
@@ -92,9 +92,11 @@ def _feeds(home: Home, snapshot: Path) -> dict[str, Row]:
         return {f"{row['site']} ({row['source']})": row for row in rows(connection, _FEEDS)}
 
 
-def _keep_history(home: Home, replaced: Path, draft: Connection) -> None:
-    """Carry over the record of the runs that are undone."""
+def _carry_over(home: Home, replaced: Path, draft: Connection) -> None:
+    """Keep the record of the runs that are undone, and which sites are paused."""
     known = [row["run_id"] for row in rows(draft, "SELECT run_id FROM runs")]
     with open_snapshot(home, replaced) as connection:
         for table in _HISTORY:
             writer.insert(draft, table, rows(connection, f"FROM {table} WHERE NOT list_contains(?, run_id)", [known]))
+        for paused, sites in connection.execute("SELECT paused, list(site) FROM sites GROUP BY paused").fetchall():
+            writer.set_paused(draft, sites, paused)

@@ -142,6 +142,27 @@ def test_remove_drops_one_source(enrolled, tmp_path):
     assert enrolled.sql("FROM sites")["site"].tolist() == ["b"]
 
 
+@pytest.mark.parametrize(
+    "source",
+    [("nasa-power", "--start", 2021), ("nasa-power-monthly",), ("pvgis", "--start", 2021, "--end", 2021)],
+    ids=lambda options: options[0],
+)
+def test_the_command_that_pause_gives_only_resumes(user, provider, travel, source):
+    travel("2024-02-01")
+    provider.data[36.1] = greensboro_between("2021-01-01", "2021-12-31")
+    user.ok("backfill", *at("Farm", 36.1), "--source", *source)
+    before = user.tables()
+    provider.data[36.1] = greensboro_between("2020-01-01", "2021-12-31")
+    assert "resumes it" in user.paste(user.ok("pause", "farm").out).err
+    assert_same_tables(user.tables(), before)
+
+
+def test_a_refresh_of_the_stored_days_records_no_other_days(enrolled):
+    enrolled.ok("backfill", "a", "--refresh")
+    days = "SELECT settings ->> '$.options.start', settings ->> '$.options.end' FROM runs ORDER BY started_at DESC"
+    assert enrolled.sql(days).iloc[0].isna().all()
+
+
 def test_pause_stops_the_nights_until_the_next_backfill(enrolled, provider, travel):
     provider.faults[36.1] = [status(500)] * 99
     assert enrolled.run("nightly").status == 1

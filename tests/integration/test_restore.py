@@ -57,6 +57,13 @@ def test_restore_undoes_the_last_change_and_can_itself_be_undone(revised):
     assert_raw_is_whole(revised)
 
 
+def test_a_pause_neither_costs_the_way_back_nor_is_undone(revised):
+    revised.ok("pause", "farm")
+    revised.ok("nightly")
+    assert "undoes the nightly of 2021-11-02" in revised.ok("restore").out
+    assert_same_tables(revised.tables(), revised.before | {"sites": revised.before["sites"].assign(paused=True)})
+
+
 @pytest.mark.parametrize("links", [True, False], ids=["in place", "copied with its link followed"])
 def test_a_removed_site_comes_back_with_its_raw_replies(revised, tmp_path, links):
     user = User(shutil.copytree(revised.home, tmp_path / "copy", symlinks=links))
@@ -97,7 +104,7 @@ def test_damage_is_named_and_never_built_on(revised, damage):
     assert sorted(revised.home.glob("snapshots/*")) == snapshots
     assert [alert["kind"] for alert in revised.json_status()["attention"]] == ["store"]
 
-    assert "loses nothing" in revised.paste(err).out
+    assert "loses no data" in revised.paste(err).out
     assert_same_tables(revised.tables(), revised.after)
     revised.ok("status")
     revised.ok("nightly")
