@@ -82,7 +82,7 @@ def test_half_an_hour_off_is_a_warning_that_shows_on_the_walls(user, tmp_path):
 def test_local_time_is_never_read_as_utc(offline, tmp_path):
     local = write_table(tmp_path / "local.csv", typical_year().tz_convert("Etc/GMT+5").tz_localize(None))
     assert "--timezone" in offline.refused("analyze", local, *FARM)
-    assert "give --shift 300, or --timezone -05:00" in offline.refused("analyze", local, *FARM, "--timezone", "UTC")
+    assert "give --timezone -05:00, or --shift 300" in offline.refused("analyze", local, *FARM, "--timezone", "UTC")
     assert "32° facing south" in offline.ok("analyze", local, *FARM, "--timezone", "-05:00").out
 
 
