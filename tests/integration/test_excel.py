@@ -133,6 +133,7 @@ def test_caveats_and_sites_without_an_answer(user, tmp_path, path, short_sheets)
     assert (answers["007"]["Best tilt (°)"], answers["007"]["Latitude (°N)"]) == ("", 36.1)
     assert "none for the year" in answers["007"]["Caveats"]
     assert [row["Month"] for row in records(path, "Months") if row["Caveats"] == "estimated"] == ["Dec"]
+    assert sum(row["Caveats"] == "synthetic hours" for row in records(path, "Months")) == 11
     albedos = [row[1:] for row in values(path, "Settings and credits") if row[0].startswith("Ground")]
     assert albedos == [[0.2, "007 (file)"], [0.3, "1-1 (file-monthly)"]]
     assert "<f>" not in markup(path)

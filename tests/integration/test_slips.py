@@ -101,6 +101,7 @@ def test_the_offered_shift_is_the_total_and_clears_the_warning(told):
     late = typical_year().shift(15, freq="min")
     for given in ((), ("--shift", 10)):
         assert re.search("unreliable.*give --shift -15", told(late, *FARM, *given)[1])
+    assert "-15 (in place of the shift given)" in told(late, *FARM, "--shift", 10)[1]
     text = told(late, *FARM, "--shift", -15)[1]
     assert "shift -15 min" in text and "gains nothing" in text and "Warning" not in text
 
