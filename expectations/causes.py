@@ -33,7 +33,7 @@ def slip_in_intervals(
         cause = "GHI rises all day, so it is likely a running total"
         return Slip("clearness", cause, "give each interval's own value, the difference from the row before")
     if pair := slips.exchanged_columns(intervals, has_ghi):
-        return _exchange(*pair)
+        return exchange_slip(*pair)
     if other := slips.place_by_latitude(trace, *place):
         return _wrong_place(place, other)
     if tripped.keys() - {"clock"} and slips.looks_tilted(intervals, place[0]):
@@ -48,7 +48,7 @@ def slip_in_means(findings: list[Finding], means: pd.DataFrame, place: Place) ->
         return None
     mostly_above = ((means["dhi"] / means["ghi"]).dropna() > 1).mean() > 0.75
     if mostly_above and slips.are_plausible_means(means.assign(ghi=means["dhi"]), place[0]):
-        return _exchange("ghi", "dhi")._replace(check="diffuse_ratio")
+        return exchange_slip("ghi", "dhi")._replace(check="diffuse_ratio")
     others = slips.places_of_means(means, *place)
     return _wrong_place(place, *others) if others else None
 
@@ -91,7 +91,8 @@ def _tripped(findings: list[Finding]) -> dict[str, Finding]:
     return {each.check_name: each for each in findings if each.check_name in _SYMPTOMS and each.outcome != "pass"}
 
 
-def _exchange(one: str, other: str) -> Slip:
+def exchange_slip(one: str, other: str) -> Slip:
+    """Describe two columns that are exchanged."""
     cause = f"the {one.upper()} and {other.upper()} columns are likely exchanged, as they fit only the other way round"
     return Slip("components", cause, "exchange their names")
 

@@ -78,7 +78,7 @@ def pause(context: Context, sites: Annotated[list[str], Argument(metavar="SITE",
 
 
 def _resuming_command(feed: Feed) -> str:
-    """Spell a backfill that adds no source and no years, as one with the defaults might."""
+    """Spell a backfill that adds no source and no earlier years, as one with the defaults might."""
     from tasks.sources.catalog import SOURCES
 
     days = "" if feed.kind is Kind.MONTHLY_MEANS else f" --start {feed.nightly_from}"

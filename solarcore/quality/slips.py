@@ -71,8 +71,8 @@ def exchanged_means(means: pd.DataFrame, latitude: float) -> tuple[str, str] | N
         return float(np.abs(ghi - dhi - dni * beam_cos).sum() / max(ghi.sum(), 1e-9))
 
     gaps = {(a, b): gap(**light | {a: light[b], b: light[a]}) for a, b in combinations(IRRADIANCE, 2)}
-    best = min(gaps, key=gaps.__getitem__)
-    return best if gaps[best] < _MOST_GAP < gap(**light) and gap(**light) > 3 * gaps[best] else None
+    best, as_named = min(gaps, key=gaps.__getitem__), gap(**light)
+    return best if gaps[best] < _MOST_GAP < as_named and as_named > 3 * gaps[best] else None
 
 
 def dhi_is_beam(intervals: pd.DataFrame) -> bool:

@@ -11,7 +11,7 @@ from solarcore.sky.filling import estimate_missing
 from solarcore.sky.means import monthly_means_of, prepare_means, used_means
 from solarcore.sky.prepare import Sky, prepare_sky
 from solarcore.sky.synthetic import synthesize_hours
-from solarcore.variables import Kind
+from solarcore.variables import Basis, Kind
 
 
 def kind_of_frame(frame: pd.DataFrame) -> Kind:
@@ -33,6 +33,11 @@ class Record:
             return cls(latitude, longitude, choices, None, prepare_means(frame, latitude))
         sky = prepare_sky(frame, latitude, longitude, albedo=choices.albedo, diffuse=choices.diffuse)
         return cls(latitude, longitude, choices, sky, monthly_means_of(sky))
+
+    @property
+    def basis(self) -> Basis:
+        """What the hourly models run on."""
+        return Basis.HOURS if self.sky else Basis.SYNTHETIC_HOURS
 
     @property
     def monthly_diffuse(self) -> Literal["erbs", "page"]:

@@ -17,7 +17,6 @@ from solarcore.place import DEFAULT_ALBEDO, check_coordinates
 from solarcore.planes.series import tilted_daily
 from solarcore.sky.intervals import with_datetime_index
 from solarcore.sky.means import complete_years
-from solarcore.sky.prepare import Sky
 from solarcore.sky.record import Record, kind_of_frame
 from solarcore.studies.climates import Climate, FilledClimate, HourlyClimate, MonthlyClimate, SyntheticClimate
 from solarcore.studies.installations import installations, plant_of
@@ -129,19 +128,13 @@ def _tables_of_light(record: Record) -> Tables:
         best |= {
             "years": len(study.years) if means["year"].notna().any() else np.nan,
             "diffuse_estimated_pct": 100 * (sky.estimated_share if sky else float(record.used["dhi"].isna().mean())),
-            "basis": _basis(sky, choices.model).value,
+            "basis": (Basis.MONTHLY_MEANS if choices.model in MONTHLY_MODELS else record.basis).value,
             "estimated_months": ",".join(MONTHS[month - 1] for month in record.estimates["month"]) or None,
         }
         tables["recommendations"] = pd.DataFrame([best])
         if sky:
             tables["tilted_daily"] = tilted_daily(sky, best["tilt_deg"], best["azimuth_deg"])
     return tables
-
-
-def _basis(sky: Sky | None, model: str) -> Basis:
-    if model in MONTHLY_MODELS:
-        return Basis.MONTHLY_MEANS
-    return Basis.HOURS if sky else Basis.SYNTHETIC_HOURS
 
 
 def _climates(record: Record) -> list[Climate]:

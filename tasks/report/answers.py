@@ -14,7 +14,7 @@ from tasks.store.select import Row, rows
 
 _WORTH_ADJUSTING_PCT = 3.0
 _NEVER_DARK_DEG = 60  # no month is dark at a lower latitude
-_BASES = {
+BASES = {
     Basis.SYNTHETIC_HOURS: "synthetic hours, made from the monthly means",
     Basis.MONTHLY_MEANS: "monthly means, by a model that tends to give too flat a plane and too little gain",
 }
@@ -89,7 +89,7 @@ class Answer:
         lines = [
             ("Angle", f"{plane(best)}: {best['irradiation_kwh_m2']:,.0f} kWh/m² a year, by {best['model']}"),
             ("Estimated", self._estimated()),
-            ("Basis", _BASES.get(best["basis"], "")),
+            ("Basis", BASES.get(best["basis"], "")),
             ("Gain", f"{best['gain_pct']:.1f}% over a flat panel"),
             ("Leeway", f"{best['tilt_low_deg']}° to {best['tilt_high_deg']}° stays within 1% of the best"),
             ("Direction", self._direction(best)),

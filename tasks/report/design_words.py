@@ -10,8 +10,7 @@ from solarcore.energy.installation import Installation, Layout
 from solarcore.errors import InputError
 from solarcore.periods import month_name
 from solarcore.studies.designs import Design, Option
-from solarcore.variables import Basis
-from tasks.report.answers import degrees, only_flags, place
+from tasks.report.answers import BASES, degrees, only_flags, place
 from tasks.report.design_inputs import DesignInputs
 from tasks.report.direction import CLOCK_GAIN_PCT
 from tasks.report.electricity import assumed_weather, terrain_note
@@ -45,7 +44,7 @@ class DesignWords:
         }
         feed = self.inputs.feed
         rests_on = {
-            "basis": (Basis.HOURS if self.design.record.sky else Basis.SYNTHETIC_HOURS).value,
+            "basis": self.design.record.basis.value,
             "estimated_months": ",".join(self._estimated_months()).lower() or None,
         }
         return tables | {"design": [{"site": feed.site, "source": feed.source} | tables["design"][0] | rests_on]}
@@ -74,7 +73,7 @@ class DesignWords:
         terrain = terrain_note(feed.source, feed.terrain_shade, bool(choices.horizon), choices.beam_is_shaded)
         lines = [
             ("Facing", self._other_way()),
-            ("Basis", "" if design.record.sky else "synthetic hours, made from the monthly means"),
+            ("Basis", BASES.get(design.record.basis, "")),
             ("Estimated", f"{', '.join(estimated)} (*), by --fill-gaps" if estimated else ""),
             ("Assumed", assumed_weather(feed.to_row(), not light.temp_air_assumed.all(), *lacks, bool(estimated))),
             ("Terrain", terrain if feed.terrain_shade else ""),

@@ -109,11 +109,13 @@ def _check_parts(rows: pd.DataFrame, metadata: FileMetadata, latitude: float) ->
     units = {parse_unit(metadata.units[name], further=True) for name in IRRADIANCE if name in metadata.units}
     if len(units) > 1 or not set(IRRADIANCE) <= set(rows):
         return
-    from solarcore.quality.slips import exchanged_means  # it loads pvlib, which is slow to import
+    # These load pvlib, which is slow to import.
+    from expectations.causes import exchange_slip
+    from solarcore.quality.slips import exchanged_means
 
     if pair := exchanged_means(rows[list(IRRADIANCE)], latitude):
-        cause = f"the {' and '.join(map(str.upper, pair))} columns are likely exchanged"
-        raise Refusal(f"{cause}, as they fit only the other way round: exchange their names")
+        slip = exchange_slip(*pair)
+        raise Refusal(f"{slip.cause}: {slip.advice}")
 
 
 def _per_day(
